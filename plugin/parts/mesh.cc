@@ -1,8 +1,8 @@
 #include <bragg/geometry/mesh_file/raw_mesh.h>
 #include <bragg/geometry/mesh_file/read_mesh.h>
+#include <bragg/input/text_file.h>
 #include <bragg/plugins/entries.h>
 #include <bragg/plugins/part.h>
-#include <bragg/run/input/text_file.h>
 
 #include <algorithm>
 #include <fstream>

@@ -1,6 +1,6 @@
+#include <bragg/input/entry_values.h>
+#include <bragg/input/limits.h>
 #include <bragg/plugins/receivers.h>
-#include <bragg/run/input/entry_values.h>
-#include <bragg/run/input/limits.h>
 
 namespace bragg::plugins
 {

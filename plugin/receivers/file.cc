@@ -1,7 +1,7 @@
+#include <bragg/input/entry_values.h>
+#include <bragg/input/table_entry.h>
+#include <bragg/input/table_files.h>
 #include <bragg/plugins/receivers.h>
-#include <bragg/run/input/entry_values.h>
-#include <bragg/run/input/table_entry.h>
-#include <bragg/run/input/table_files.h>
 
 namespace bragg::plugins
 {

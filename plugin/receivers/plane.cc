@@ -1,6 +1,6 @@
+#include <bragg/input/limits.h>
 #include <bragg/plugins/entries.h>
 #include <bragg/plugins/receivers.h>
-#include <bragg/run/input/limits.h>
 
 namespace bragg::plugins
 {

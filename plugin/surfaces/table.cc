@@ -1,7 +1,7 @@
+#include <bragg/input/table_entry.h>
+#include <bragg/input/table_files.h>
+#include <bragg/input/text.h>
 #include <bragg/plugins/surface.h>
-#include <bragg/run/input/table_entry.h>
-#include <bragg/run/input/table_files.h>
-#include <bragg/run/input/text.h>
 
 namespace bragg::plugins
 {

@@ -67,6 +67,10 @@ function(bragg_add_library target flavour)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_definitions(${target} PRIVATE $<$<STREQUAL:${flavour},DEBUG>:DEBUG>)
   target_link_libraries(${target} PRIVATE bragg_options ${deal_ii_library})
+  # Parsing these takes longer than compiling most of the files that include them.
+  target_precompile_headers(${target} PRIVATE
+    <deal.II/base/parameter_handler.h> <deal.II/base/point.h> <filesystem>)
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fpch-preprocess>)
 endfunction()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} source/*.cc)
@@ -79,6 +83,8 @@ foreach(source IN LISTS sources)
   bragg_includes_deal_ii(${PROJECT_SOURCE_DIR}/${source} includes_deal_ii)
   if(includes_deal_ii)
     list(APPEND deal_ii_sources ${source})
+  else()
+    set_source_files_properties(${source} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
   endif()
 endforeach()
 
@@ -95,16 +101,14 @@ target_link_libraries(bragg_internal INTERFACE bragg bragg_options ${deal_ii_lib
 # The files that include deal.II are slow to optimise, and do none of the heavy work.
 set(is_debug_flavour "$<IN_LIST:DEBUG,$<TARGET_PROPERTY:COMPILE_DEFINITIONS>>")
 set_source_files_properties(${deal_ii_sources} ${plugins} PROPERTIES
-  COMPILE_OPTIONS "$<${is_debug_flavour}:-O0>")
+  COMPILE_OPTIONS "$<IF:${is_debug_flavour},-O0,-O1>")
 
-# Only they are compiled a second time. The other flavour serves host programs alone, so of the
-# program's own code it takes just what reads Bragg's entries from a host's ParameterHandler.
+# Only they are compiled a second time. The other flavour serves host programs, and lacks run/.
 if(BRAGG_BOTH_FLAVOURS AND other_flavour IN_LIST DEAL_II_BUILD_TYPES)
-  set(for_hosts "declarations|entries|machine_memory|placement|text|text_file|values")
   set(recompiled "")
   set(shared "")
   foreach(source IN LISTS sources)
-    if(source MATCHES "^source/run/" AND NOT source MATCHES "/input/(${for_hosts})\\.cc$")
+    if(source MATCHES "^source/run/")
       continue()
     elseif(source IN_LIST deal_ii_sources)
       list(APPEND recompiled ${source})
@@ -112,7 +116,7 @@ if(BRAGG_BOTH_FLAVOURS AND other_flavour IN_LIST DEAL_II_BUILD_TYPES)
       list(APPEND shared "$<FILTER:$<TARGET_OBJECTS:bragg>,INCLUDE,/${source}\\.o$>")
     endif()
   endforeach()
-  bragg_add_library(bragg_other_flavour ${other_flavour} ${recompiled} ${shared})
+  bragg_add_library(bragg_other_flavour ${other_flavour} ${recompiled} ${plugins} ${shared})
   add_dependencies(bragg_other_flavour bragg)
   if(NOT PROJECT_IS_TOP_LEVEL)
     set_target_properties(bragg_other_flavour PROPERTIES EXCLUDE_FROM_ALL ON)

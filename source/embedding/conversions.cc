@@ -1,8 +1,8 @@
 #include <bragg/embedding/conversions.h>
-#include <bragg/run/input/limits.h>
-#include <bragg/run/input/machine_memory.h>
-#include <bragg/run/input/placement.h>
-#include <bragg/run/input/text.h>
+#include <bragg/input/limits.h>
+#include <bragg/input/machine_memory.h>
+#include <bragg/input/text.h>
+#include <bragg/model/placement.h>
 
 namespace bragg::internal
 {

@@ -1,6 +1,6 @@
 #include <bragg/embedding/conversions.h>
-#include <bragg/run/input/declarations.h>
-#include <bragg/run/input/limits.h>
+#include <bragg/input/declarations.h>
+#include <bragg/input/limits.h>
 
 #include <map>
 

@@ -1,8 +1,8 @@
 #include <bragg/embedding/conversions.h>
 #include <bragg/embedding/dof_map.h>
 #include <bragg/embedding/linear_operators.h>
+#include <bragg/input/limits.h>
 #include <bragg/periodic_surface.h>
-#include <bragg/run/input/limits.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>

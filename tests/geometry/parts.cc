@@ -2,8 +2,8 @@
 #include <gmock/gmock.h>
 
 #include <bragg/geometry/mesh_data.h>
+#include <bragg/input/registry.h>
 #include <bragg/plugins/part.h>
-#include <bragg/run/input/registry.h>
 
 #include <support/geometry_checks.h>
 

@@ -1,6 +1,6 @@
-#include <bragg/run/input/documentation.h>
-#include <bragg/run/input/machine_memory.h>
-#include <bragg/run/input/text_file.h>
+#include <bragg/input/documentation.h>
+#include <bragg/input/machine_memory.h>
+#include <bragg/input/text_file.h>
 #include <bragg/run/job.h>
 
 #include <cstdlib>

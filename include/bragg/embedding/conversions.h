@@ -2,9 +2,9 @@
 #define bragg_embedding_conversions_h
 
 #include <bragg/acoustics/problem.h>
+#include <bragg/input/entry_values.h>
 #include <bragg/operators/settings.h>
 #include <bragg/parameters.h>
-#include <bragg/run/input/entry_values.h>
 
 #include <string>
 

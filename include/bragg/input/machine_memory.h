@@ -1,0 +1,17 @@
+#ifndef bragg_input_machine_memory_h
+#define bragg_input_machine_memory_h
+
+#include <cstddef>
+#include <filesystem>
+
+namespace bragg::internal
+{
+  /**
+   * The bytes that this process may use: the least of the machine's memory and the limits of the
+   * process's cgroups, which are read from /proc and /sys below @p root.
+   */
+  std::size_t
+  machine_memory(const std::filesystem::path &root = "/");
+} // namespace bragg::internal
+
+#endif
