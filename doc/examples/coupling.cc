@@ -182,7 +182,9 @@ namespace
 
     double error = 0;
     for (unsigned int d = 0; d < f.size(); ++d)
-      error = std::max(error, std::abs(f[d] - series(directions[d][2])));
+      if (const double difference = std::abs(f[d] - series(directions[d][2]));
+          difference > error || std::isnan(difference))
+        error = difference;
     return error / std::abs(series(1.));
   }
 

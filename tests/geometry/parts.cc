@@ -6,6 +6,7 @@
 #include <bragg/plugins/part.h>
 
 #include <support/geometry_checks.h>
+#include <support/larger_error.h>
 
 namespace bragg::tests
 {
@@ -90,7 +91,7 @@ namespace bragg::tests
       const auto largest_error = [](const std::vector<Element> &elements) {
         double error = 0;
         for (const Element &element : elements)
-          error = std::max(error, std::abs(norm(element.evaluate({0.3, 0.2}).position) - 0.1));
+          error = larger_error(error, std::abs(norm(element.evaluate({0.3, 0.2}).position) - 0.1));
         return error;
       };
       const std::vector<Element> coarse = elements_of("sphere", with(sphere, "Divisions", "4"));

@@ -2,6 +2,7 @@
 #include <bragg/operators/plan.h>
 
 #include <gmock/gmock.h>
+#include <support/larger_error.h>
 #include <support/meshes.h>
 #include <support/operators.h>
 
@@ -79,7 +80,8 @@ namespace
     double error = 0;
     for (const ComplexVector &x : {smooth, random_entries(smooth.size(), 1)})
       for (const Transposition op : {Transposition::none, Transposition::transpose})
-        error = std::max(error, relative_distance(times(matrix, x, op), times(reference, x, op)));
+        error =
+          larger_error(error, relative_distance(times(matrix, x, op), times(reference, x, op)));
     return error;
   }
 

@@ -54,7 +54,10 @@ def check_receivers(name, frequency, n_corners):
             values(grid.GetPointData(), key), column, rtol=1e-6, atol=1e-12, err_msg=key
         )
     points = vtk_to_numpy(grid.GetPoints().GetData())
-    numpy.testing.assert_allclose(points, columns("x", "y", "z"), atol=1e-11)
+    # Those comparisons take NaN for equal to NaN, which is right only where a point is blocked.
+    for key, column in expected.items():
+        assert numpy.isfinite(column[columns("blocked") == 0]).all(), key
+    numpy.testing.assert_allclose(points, columns("x", "y", "z"), atol=1e-11, equal_nan=False)
     assert values(grid.GetFieldData(), "converged") == [1]
 
     cells = vtk_to_numpy(grid.GetCells().GetConnectivityArray()).reshape(-1, n_corners)
@@ -68,7 +71,7 @@ def check_spheres(path):
     grid = fetch(path)
     points = vtk_to_numpy(grid.GetPoints().GetData())
     pressure = values(grid.GetPointData(), "p_re") + 1j * values(grid.GetPointData(), "p_im")
-    numpy.testing.assert_allclose(pressure, numpy.exp(1j * points @ [9, 5, 3]), atol=5e-3)
+    assert abs(pressure - numpy.exp(1j * points @ [9, 5, 3])).max() < 5e-3
 
     for number, site in enumerate(values(grid.GetCellData(), "site")):
         cell = grid.GetCell(number)
@@ -91,6 +94,7 @@ def check_geometry():
         values(grid.GetPointData(), "normal"),
         vtk_to_numpy(grid.GetPoints().GetData()) / RADIUS,
         atol=0.02,
+        equal_nan=False,
     )
     for label, name in (("part", "ball"), ("surface", "rigid")):
         (index,) = set(values(grid.GetCellData(), label))

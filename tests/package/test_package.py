@@ -94,7 +94,8 @@ class Package(unittest.TestCase):
     def test_coupling_tutorial(self):
         errors = re.findall(r"error .*: (.*)", run(BUILD / "tutorials/coupling"))
         self.assertEqual(len(errors), 2)
-        self.assertLess(max(map(float, errors)), 2e-3)
+        for error in errors:
+            self.assertLess(float(error), 2e-3)
 
     def test_example_plugin_equals_built_in_models(self):
         # A round spheroid is a sphere, a membrane at resonance is its resistance alone, and a

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from report import Page
-from runs import Bench
+from runs import Bench, nan_first
 from targets import barrier, quick_barrier
 
 Curve = Mapping[float, float]
@@ -68,9 +68,9 @@ def study(bench: Bench) -> None:
         for label, curve in lines.items():
             change = {f: abs(loss - lines["open ends"][f]) for f, loss in curve.items()}
             extremes = [
-                max(zip(curve.values(), curve, strict=True)),
-                min(zip(curve.values(), curve, strict=True)),
-                max(zip(change.values(), change, strict=True)),
+                max(curve.items(), key=lambda item: nan_first(item[1])),
+                max(curve.items(), key=lambda item: nan_first(-item[1])),
+                max(change.items(), key=lambda item: nan_first(item[1])),
             ]
-            page.row(name, label, *(f"{loss:.2f} at {f:g} Hz" for loss, f in extremes))
+            page.row(name, label, *(f"{loss:.2f} at {f:g} Hz" for f, loss in extremes))
     plot(page, curves)

@@ -110,8 +110,13 @@ def errors(found: Field, expected: Field) -> dict[float, float]:
     }
 
 
+def nan_first(value: float) -> float:
+    """A key under which max() picks a NaN, which it would otherwise pass over."""
+    return math.inf if math.isnan(value) else value
+
+
 def error(found: Field, expected: Field) -> float:
-    return max(errors(found, expected).values())
+    return max(errors(found, expected).values(), key=nan_first)
 
 
 @dataclass
