@@ -1,6 +1,6 @@
+#include <bragg/base/text.h>
 #include <bragg/input/table_entry.h>
 #include <bragg/input/table_files.h>
-#include <bragg/input/text.h>
 #include <bragg/plugins/surface.h>
 
 namespace bragg::plugins

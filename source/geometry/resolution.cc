@@ -1,4 +1,4 @@
-#include <bragg/geometry/messages.h>
+#include <bragg/base/text.h>
 #include <bragg/geometry/resolution.h>
 #include <bragg/geometry/topology.h>
 
@@ -60,12 +60,12 @@ namespace bragg::internal
   {
     const auto [shortest, longest] = std::minmax(lengths);
     if (shortest < 1 / largest_length || longest > largest_length)
-      entries.refuse(entry, "Give the part lengths from " + describe(1 / largest_length) + " to " +
-                              describe(largest_length) + " m.");
+      entries.refuse(entry, "Give the part lengths from " + number_text(1 / largest_length) +
+                              " to " + number_text(largest_length) + " m.");
     if (longest > largest_aspect_ratio * shortest)
       entries.refuse(entry, "The part's lengths differ by a factor of " +
-                              describe(longest / shortest) + ", and " +
-                              describe(largest_aspect_ratio) +
+                              number_text(longest / shortest) + ", and " +
+                              number_text(largest_aspect_ratio) +
                               " is the most. Thicken it, or build it of several cells.");
   }
 
@@ -74,7 +74,7 @@ namespace bragg::internal
   {
     if (count > max_elements)
       entries.refuse("Divisions",
-                     "This makes " + describe(count) + " elements, and a part may have " +
+                     "This makes " + number_text(count) + " elements, and a part may have " +
                        std::to_string(max_elements) +
                        ". Check that lengths are in metres, take fewer divisions, or build the "
                        "body of several cells.");

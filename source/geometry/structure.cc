@@ -1,5 +1,5 @@
+#include <bragg/base/text.h>
 #include <bragg/error.h>
-#include <bragg/geometry/messages.h>
 #include <bragg/geometry/surroundings.h>
 
 namespace bragg::internal
@@ -120,7 +120,7 @@ namespace bragg::internal
           return {};
         throw Error(describe_body("Part", part, lattice.index(site)) +
                     " is only partly covered by " + touchers[present.front()].name + " at " +
-                    describe(lattice.position(site) + element.center()) +
+                    vector_text(lattice.position(site) + element.center()) +
                     ", and an element can be cut along straight edges only. Give the faces that "
                     "touch the same outline, leave a gap, or draw both bodies as one mesh.");
       }

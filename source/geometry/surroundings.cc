@@ -78,7 +78,7 @@ namespace bragg::internal
             const double  height = ground.height(place);
             if (height < -tolerance)
               throw Error(describe_body("Part", parts[p], lattice.index(site)) + " reaches " +
-                          describe(-height) + " m under the ground, at " + describe(place) +
+                          number_text(-height) + " m under the ground, at " + vector_text(place) +
                           ". Raise it with Lattice/Origin or its Offset, or lower Ground/Point. "
                           "Built-in parts are centred on their sites." +
                           millimetre_hint(solid.box.diagonal()));
@@ -174,19 +174,19 @@ namespace bragg::internal
         const std::string first    = describe_body("Part", parts[p], site);
         const std::string second   = describe_body("part", parts[q], other_site);
         if (contact.overlap && p == q && site == other_site)
-          throw Error(first + " overlaps itself at " + describe(position + *contact.overlap) +
+          throw Error(first + " overlaps itself at " + vector_text(position + *contact.overlap) +
                       ": its surfaces cross there, or one lies inside another. Fuse bodies that "
                       "cross into one solid, remove inner ones, and mesh thin curved walls more "
                       "finely.");
         if (contact.overlap)
           throw Error(
-            first + " overlaps " + second + " at " + describe(position + *contact.overlap) +
+            first + " overlaps " + second + " at " + vector_text(position + *contact.overlap) +
             ". Bodies may touch, but neither cross nor contain each other: check their "
             "sizes, Offset and Sites, and the lattice's Spacing or Vectors." +
             millimetre_hint(std::max(solids[p]->box.diagonal(), solids[q]->box.diagonal())));
         if (contact.unresolved)
           throw Error(first + " touches " + second + " on a curved face, at " +
-                      describe(position + *contact.unresolved) +
+                      vector_text(position + *contact.unresolved) +
                       ", and elements there are only partly covered. Mesh both faces alike, or "
                       "leave a gap.");
         if (contact.gap)
@@ -199,7 +199,7 @@ namespace bragg::internal
       {
         warnings.emplace(p,
                          "Warning: part '" + parts[p].name + "' misses " + other + " by " +
-                           describe(gap.width) + " m at " + describe(gap.place) +
+                           number_text(gap.width) + " m at " + vector_text(gap.place) +
                            ", so sound passes through that gap. If they are to touch, give sizes "
                            "and positions with more digits.");
       }

@@ -1,5 +1,5 @@
+#include <bragg/base/text.h>
 #include <bragg/error.h>
-#include <bragg/geometry/messages.h>
 #include <bragg/geometry/topology.h>
 #include <bragg/numerics/quadrature.h>
 
@@ -205,17 +205,17 @@ namespace bragg::internal
         throw Error("The surface is not manifold: it has " +
                     count_of(topology.branching_edges.size(), "edge") +
                     " shared by more than two elements, one at " +
-                    describe(topology.branching_edges.front()) +
+                    vector_text(topology.branching_edges.front()) +
                     ". Remove inner faces, and fuse bodies that touch into one solid.");
       if (!topology.open_edges.empty())
         throw Error(
           "The surface has a hole: it has " + count_of(topology.open_edges.size(), "edge") +
-          " with an element on one side only, one at " + describe(topology.open_edges.front()) +
+          " with an element on one side only, one at " + vector_text(topology.open_edges.front()) +
           ". Mesh every face of a closed solid, also those that touch a neighbour or "
           "the ground: Bragg drops these itself.");
       if (topology.twist)
         throw Error("The surface has no inside and outside: it turns over near " +
-                    describe(*topology.twist) + ". Mesh the boundary of a solid.");
+                    vector_text(*topology.twist) + ". Mesh the boundary of a solid.");
     }
   } // namespace
 
@@ -310,7 +310,7 @@ namespace bragg::internal
                                      cone_volume(elements[e], boxes[topology.bodies[e]].center());
     for (unsigned int body = 0; body < topology.n_bodies; ++body)
       if (std::abs(volumes[body]) <= 1e-10 * std::pow(boxes[body].diagonal(), 3))
-        throw Error("The surface around " + describe(boxes[body].center()) +
+        throw Error("The surface around " + vector_text(boxes[body].center()) +
                     " encloses no volume. Give plates a thickness.");
 
     std::vector<bool> is_flipped(elements.size());

@@ -1,6 +1,6 @@
+#include <bragg/base/text.h>
 #include <bragg/geometry/lagrange_basis.h>
 #include <bragg/input/declarations.h>
-#include <bragg/input/text.h>
 #include <bragg/operators/settings.h>
 
 #include <deal.II/base/parameter_handler.h>

@@ -1,7 +1,7 @@
+#include <bragg/base/text.h>
 #include <bragg/input/documentation.h>
 #include <bragg/input/parameter_file.h>
 #include <bragg/input/registry.h>
-#include <bragg/input/text.h>
 #include <bragg/run/job.h>
 
 namespace bragg::internal

@@ -1,5 +1,5 @@
+#include <bragg/base/text.h>
 #include <bragg/input/entry_values.h>
-#include <bragg/input/text.h>
 
 namespace bragg::plugins
 {

@@ -1,7 +1,7 @@
+#include <bragg/base/text.h>
 #include <bragg/error.h>
 #include <bragg/input/limits.h>
 #include <bragg/input/statements.h>
-#include <bragg/input/text.h>
 
 #define BOOST_BIND_GLOBAL_PLACEHOLDERS
 #include <boost/property_tree/json_parser.hpp>

@@ -1,5 +1,5 @@
+#include <bragg/base/text.h>
 #include <bragg/input/machine_memory.h>
-#include <bragg/input/text.h>
 
 #include <unistd.h>
 

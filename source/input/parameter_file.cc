@@ -1,7 +1,7 @@
+#include <bragg/base/text.h>
 #include <bragg/input/limits.h>
 #include <bragg/input/parameter_file.h>
 #include <bragg/input/registry.h>
-#include <bragg/input/text.h>
 #include <bragg/input/text_file.h>
 
 #include <dlfcn.h>

@@ -1,5 +1,5 @@
+#include <bragg/base/text.h>
 #include <bragg/input/registry.h>
-#include <bragg/input/text.h>
 #include <bragg/plugins/part.h>
 #include <bragg/plugins/receivers.h>
 #include <bragg/plugins/source.h>

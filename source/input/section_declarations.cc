@@ -1,5 +1,5 @@
+#include <bragg/base/text.h>
 #include <bragg/input/section.h>
-#include <bragg/input/text.h>
 
 #include <boost/property_tree/xml_parser.hpp>
 

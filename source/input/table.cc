@@ -1,7 +1,7 @@
+#include <bragg/base/text.h>
 #include <bragg/error.h>
 #include <bragg/input/table.h>
 #include <bragg/input/table_cells.h>
-#include <bragg/input/text.h>
 
 #include <algorithm>
 

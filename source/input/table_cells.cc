@@ -1,5 +1,5 @@
+#include <bragg/base/text.h>
 #include <bragg/input/table_cells.h>
-#include <bragg/input/text.h>
 #include <bragg/input/values.h>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
+#include <bragg/base/text.h>
 #include <bragg/input/limits.h>
 #include <bragg/input/table.h>
 #include <bragg/input/table_files.h>
-#include <bragg/input/text.h>
 #include <bragg/input/values.h>
 
 #include <algorithm>

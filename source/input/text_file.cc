@@ -1,6 +1,6 @@
+#include <bragg/base/text.h>
 #include <bragg/error.h>
 #include <bragg/input/limits.h>
-#include <bragg/input/text.h>
 #include <bragg/input/text_file.h>
 
 #include <iconv.h>

@@ -1,9 +1,8 @@
+#include <bragg/base/text.h>
 #include <bragg/input/limits.h>
-#include <bragg/input/text.h>
 #include <bragg/input/values.h>
 
 #include <algorithm>
-#include <charconv>
 
 namespace bragg::internal
 {
@@ -15,13 +14,7 @@ namespace bragg::internal
     double
     without_round_off(const double value)
     {
-      std::array<char, 32> buffer{};
-      const char *const    end = std::to_chars(buffer.data(), buffer.data() + buffer.size(), value,
-                                               std::chars_format::general, 14)
-                                .ptr;
-      double result = value;
-      std::from_chars(buffer.data(), end, result);
-      return result;
+      return to_number(number_text(value, 14)).value_or(value);
     }
 
     /** A list would read "62,5" as 62 and 5, but "100,200" is plainly a list. */
@@ -206,12 +199,5 @@ namespace bragg::internal
     if (!value || *value < 0 || factor == 0)
       throw Error("Give a size with its unit, such as 500 MB, 8 GB or 1.5 GiB.");
     return static_cast<std::size_t>(std::min(*value * factor, 1e18));
-  }
-
-  std::string
-  vector_text(const Vector3 &vector)
-  {
-    return "(" + joined({number_text(vector.x), number_text(vector.y), number_text(vector.z)}) +
-           ")";
   }
 } // namespace bragg::internal

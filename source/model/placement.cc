@@ -1,5 +1,5 @@
+#include <bragg/base/text.h>
 #include <bragg/input/limits.h>
-#include <bragg/input/text.h>
 #include <bragg/input/text_file.h>
 #include <bragg/input/values.h>
 #include <bragg/model/placement.h>

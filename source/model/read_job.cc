@@ -1,4 +1,4 @@
-#include <bragg/input/text.h>
+#include <bragg/base/text.h>
 #include <bragg/input/text_file.h>
 #include <bragg/model/job_stages.h>
 

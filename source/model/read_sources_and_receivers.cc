@@ -1,7 +1,7 @@
+#include <bragg/base/text.h>
 #include <bragg/geometry/messages.h>
 #include <bragg/geometry/topology.h>
 #include <bragg/input/limits.h>
-#include <bragg/input/text.h>
 #include <bragg/model/job_stages.h>
 
 #include <algorithm>

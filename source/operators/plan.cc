@@ -1,3 +1,4 @@
+#include <bragg/base/text.h>
 #include <bragg/error.h>
 #include <bragg/operators/block_convolution.h>
 #include <bragg/operators/body_inverse.h>
@@ -316,11 +317,10 @@ namespace bragg::internal
     if (planner.plans.empty() && planner.smallest_misfit)
       throw Error(
         "The " + std::to_string(discretization->n_dofs()) + " unknowns need " +
-        format_bytes(planner.least_bytes(*planner.smallest_misfit)) +
-        " of memory with the method " +
+        byte_size(planner.least_bytes(*planner.smallest_misfit)) + " of memory with the method " +
         method_names[static_cast<unsigned int>(planner.smallest_misfit->method)] +
         ", but Solver/Memory limit leaves " +
-        format_bytes(static_cast<double>(settings.memory_limit)) + ". " +
+        byte_size(static_cast<double>(settings.memory_limit)) + ". " +
         (is_free ? "Use" : "Set Solver/Method to auto, use") +
         " fewer cells or Divisions, a lower Degree or a larger Tolerance, or raise the limit.");
     if (planner.plans.empty())

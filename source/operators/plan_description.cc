@@ -1,8 +1,6 @@
 #include <bragg/operators/plan.h>
 
-#include <iomanip>
 #include <set>
-#include <sstream>
 
 namespace bragg::internal
 {
@@ -74,14 +72,5 @@ namespace bragg::internal
                       "error. Compare with a higher number, or set it to auto.");
     notes.push_back(describe_preconditioner(plan));
     return notes;
-  }
-
-  std::string
-  format_bytes(const double bytes)
-  {
-    std::ostringstream text;
-    text << std::fixed << std::setprecision(1) << (bytes < 1e9 ? bytes / 1e6 : bytes / 1e9)
-         << (bytes < 1e9 ? " MB" : " GB");
-    return text.str();
   }
 } // namespace bragg::internal

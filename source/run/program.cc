@@ -111,7 +111,7 @@ namespace bragg::internal
       if (ranks.is_root())
         log.write("Bragg " BRAGG_VERSION " on " + command.parameter_file.string() + ", with " +
                   (ranks.size > 1 ? std::to_string(ranks.size) + " ranks of " : "") +
-                  output::counted(omp_get_max_threads(), "thread", "threads"));
+                  count_of(omp_get_max_threads(), "thread"));
 
       Job                               job;
       std::optional<output::FieldFiles> field_files;

@@ -1,6 +1,6 @@
+#include <bragg/base/text.h>
 #include <bragg/input/statements.h>
 #include <bragg/input/table_files.h>
-#include <bragg/input/text.h>
 #include <bragg/input/text_file.h>
 #include <bragg/input/values.h>
 #include <bragg/model/placement.h>
@@ -169,6 +169,20 @@ namespace bragg::tests
         }
       EXPECT_EQ(parse_number("−2.5E+1"), -25);
       EXPECT_THAT(parse_ranges("100,200,150, 7", 9), ::testing::SizeIs(4));
+    }
+
+    TEST(Text, LocatesPointsAtMapCoordinates)
+    {
+      EXPECT_EQ(vector_text(Vector3{650123.45678, 5400456.789, 0.002}),
+                "(650123.4568, 5400456.789, 0.002)");
+      EXPECT_EQ(vector_text(Vector3{1. / 3, -1e-17, -0.}), "(0.333333, 0, 0)");
+    }
+
+    TEST(Text, QuotesOnlyWhatIsPrintable)
+    {
+      EXPECT_EQ(in_quotes("é\t\x1b€\xe2\x82"), "'é ?€?"
+                                               "?'");
+      EXPECT_EQ(in_quotes(std::string(69, 'a') + "éé"), "'" + std::string(69, 'a') + "é...'");
     }
 
     TEST_F(Parsers, SitesAreThoseInTheBoxes)

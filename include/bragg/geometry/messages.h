@@ -1,27 +1,19 @@
 #ifndef bragg_geometry_messages_h
 #define bragg_geometry_messages_h
 
-#include <bragg/numerics/types.h>
-
-#include <string>
+#include <bragg/base/text.h>
 
 namespace bragg::internal
 {
-  /** A number with at most six digits. */
-  std::string
-  describe(double number);
-
-  /** "(x, y, z)", with round-off shown as 0. */
-  std::string
-  describe(const Vector3 &point);
-
-  /** "1 element", "2 elements". */
-  std::string
-  count_of(std::size_t count, const std::string &noun);
-
   /** Sentences, after a space, for a body whose diagonal suggests millimetres. Otherwise empty. */
-  std::string
-  millimetre_hint(double diagonal);
+  inline std::string
+  millimetre_hint(const double diagonal)
+  {
+    if (diagonal < 10)
+      return "";
+    return " The part measures " + number_text(diagonal) +
+           " m across. If its mesh is in millimetres, set Scale = 0.001.";
+  }
 } // namespace bragg::internal
 
 #endif

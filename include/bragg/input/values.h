@@ -1,6 +1,7 @@
 #ifndef bragg_input_values_h
 #define bragg_input_values_h
 
+#include <bragg/base/text.h>
 #include <bragg/error.h>
 #include <bragg/numerics/types.h>
 
@@ -52,10 +53,6 @@ namespace bragg::internal
   /** A number with a unit such as MB or GiB. */
   std::size_t
   parse_bytes(std::string_view text);
-
-  /** For a message. */
-  std::string
-  vector_text(const Vector3 &vector);
 } // namespace bragg::internal
 
 #endif

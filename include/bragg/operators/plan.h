@@ -84,9 +84,6 @@ namespace bragg::internal
                 std::size_t              chosen,
                 const Equation          &equation,
                 const OperatorSettings  &settings);
-
-  std::string
-  format_bytes(double bytes);
 } // namespace bragg::internal
 
 #endif

@@ -66,13 +66,13 @@ namespace bragg::internal::mesh_file
       parse()
       {
         while (!scanner.at_end())
-          if (const std::string_view line = trim(scanner.line());
+          if (const std::string_view line = trimmed(scanner.line());
               line.empty() || starts_with(line, "**"))
             continue;
           else if (line[0] == '*')
             start_block(line);
           else
-            read_data(comma_separated(line.back() == ',' ? line.substr(0, line.size() - 1) : line));
+            read_data(split_list(line, ','));
         refuse_unfinished_element();
         return std::move(mesh);
       }
@@ -85,15 +85,15 @@ namespace bragg::internal::mesh_file
         std::string whole(line);
         while (whole.back() == ',' && !scanner.at_end() &&
                std::isalpha(static_cast<unsigned char>(scanner.peek()[0])) != 0)
-          whole += trim(scanner.line());
-        const Fields fields = comma_separated(whole);
+          whole += trimmed(scanner.line());
+        const Fields fields = split(whole, ',');
         keyword             = upper_case(fields[0]);
         options.clear();
         for (const std::string_view field : fields)
           {
             const std::size_t equals = std::min(field.find('='), field.size());
-            options[upper_case(trim(field.substr(0, equals)))] =
-              unquote(trim(field.substr(std::min(equals + 1, field.size()))));
+            options[upper_case(trimmed(field.substr(0, equals)))] =
+              unquote(trimmed(field.substr(std::min(equals + 1, field.size()))));
           }
 
         n_parts += keyword == "*PART" ? 1 : 0;
@@ -110,7 +110,7 @@ namespace bragg::internal::mesh_file
         else if (keyword == "*SURFACE" && upper_case(options["TYPE"]) != "NODE")
           choose_group(options["NAME"]);
         if (keyword == "*ELEMENT" && !(type = cell_type(upper_case(options["TYPE"]))))
-          scanner.fail("The element type " + quote(options["TYPE"]) + supported_elements);
+          scanner.fail("The element type " + in_quotes(options["TYPE"]) + supported_elements);
       }
 
       static std::string_view
@@ -245,7 +245,7 @@ namespace bragg::internal::mesh_file
       [[noreturn]] void
       refuse_indirect_input() const
       {
-        scanner.fail(quote(keyword) +
+        scanner.fail(in_quotes(keyword) +
                      " is not supported here. Export one flat file that lists every node in global "
                      "coordinates, without parts and assemblies.");
       }

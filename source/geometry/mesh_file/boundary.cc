@@ -1,6 +1,6 @@
+#include <bragg/base/text.h>
 #include <bragg/error.h>
 #include <bragg/geometry/mesh_file/boundary.h>
-#include <bragg/geometry/messages.h>
 #include <bragg/geometry/topology.h>
 
 #include <numeric>
@@ -25,8 +25,8 @@ namespace bragg::internal::mesh_file
         if (table[n].first == table[n - 1].first &&
             norm(mesh.positions[table[n].second] - mesh.positions[table[n - 1].second]) > 0)
           throw Error("Node " + std::to_string(table[n].first) + " is both at " +
-                      describe(mesh.positions[table[n - 1].second]) + " and at " +
-                      describe(mesh.positions[table[n].second]) + ". Renumber the nodes.");
+                      vector_text(mesh.positions[table[n - 1].second]) + " and at " +
+                      vector_text(mesh.positions[table[n].second]) + ". Renumber the nodes.");
 
       std::vector<unsigned int> indices;
       indices.reserve(mesh.cell_nodes.size());
@@ -140,7 +140,8 @@ namespace bragg::internal::mesh_file
       {
         const Vector3 point = scale * mesh.positions[node];
         if (!(norm(point) <= largest_length))
-          throw Error("Node " + std::to_string(mesh.node_ids[node]) + " is at " + describe(point) +
+          throw Error("Node " + std::to_string(mesh.node_ids[node]) + " is at " +
+                      vector_text(point) +
                       ", which is no usable position. Check Scale, or export the mesh again.");
         return point;
       }

@@ -1,6 +1,6 @@
+#include <bragg/base/text.h>
 #include <bragg/error.h>
 #include <bragg/geometry/mesh_file/face_elements.h>
-#include <bragg/geometry/messages.h>
 #include <bragg/geometry/topology.h>
 
 namespace bragg::internal::mesh_file
@@ -80,7 +80,7 @@ namespace bragg::internal::mesh_file
         return {{Shape::triangle, 1, {c[*i], c[(*i + 1) % 4], c[(*i + 2) % 4]}},
                 {Shape::triangle, 1, {c[*i], c[(*i + 2) % 4], c[(*i + 3) % 4]}}};
     if (is_folded(element))
-      throw Error("The element at " + describe(element.center()) +
+      throw Error("The element at " + vector_text(element.center()) +
                   " is folded over itself. Mesh more finely there, or let the mesher optimise "
                   "curved elements (in Gmsh: Mesh.HighOrderOptimize = 1).");
     return {element};

@@ -11,7 +11,7 @@ namespace bragg::internal::mesh_file
     is_ucd(Scanner scanner)
     {
       while (!scanner.at_end())
-        if (const std::string_view line = trim(scanner.line()); !line.empty() && line[0] != '#')
+        if (const std::string_view line = trimmed(scanner.line()); !line.empty() && line[0] != '#')
           {
             unsigned int n_words = 0;
             for (Scanner words(line); !words.at_end(); words.word())
@@ -26,7 +26,7 @@ namespace bragg::internal::mesh_file
     is_nastran(Scanner scanner)
     {
       while (!scanner.at_end())
-        if (const std::string start = upper_case(trim(scanner.line()).substr(0, 5));
+        if (const std::string start = upper_case(trimmed(scanner.line()).substr(0, 5));
             start == "GRID " || start == "GRID," || start == "GRID*" || start == "GRID\t")
           return true;
       return false;

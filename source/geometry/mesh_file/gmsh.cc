@@ -53,7 +53,7 @@ namespace bragg::internal::mesh_file
           {
             const std::string_view heading = scanner.word();
             if (heading[0] != '$')
-              scanner.fail("Expected a section, but found " + quote(heading) +
+              scanner.fail("Expected a section, but found " + in_quotes(heading) +
                            ". Export the mesh again.");
             scanner.line();
             const std::string end = "$End" + std::string(heading.substr(1));
@@ -94,7 +94,7 @@ namespace bragg::internal::mesh_file
         has_blocks                     = version == "4.1";
         if (!has_blocks && version[0] != '2')
           scanner.fail(
-            "Gmsh's format " + quote(version) +
+            "Gmsh's format " + in_quotes(version) +
             " is not supported. Convert it with 'gmsh FILE -save -format msh41 -o cell.msh'.");
         is_binary      = scanner.integer() != 0;
         has_long_sizes = scanner.integer() == 8 && has_blocks;
@@ -111,7 +111,7 @@ namespace bragg::internal::mesh_file
           {
             const auto       dimension = static_cast<unsigned int>(scanner.integer());
             const Id         number    = scanner.integer();
-            std::string_view name      = trim(scanner.line());
+            std::string_view name      = trimmed(scanner.line());
             if (name.size() >= 2 && name.front() == '"')
               name = name.substr(1, name.size() - 2);
             if (dimension >= 2)

@@ -43,15 +43,15 @@ namespace bragg::internal::mesh_file
         columns.append(c == '\t' ? 8 - columns.size() % 8 : 1, c == '\t' ? ' ' : c);
       const bool is_free = line.find(',') != std::string_view::npos;
       if (is_free)
-        for (const std::string_view field : comma_separated(line))
+        for (const std::string_view field : split(line, ','))
           fields.emplace_back(field);
       else
-        fields.emplace_back(trim(columns.substr(0, 8)));
+        fields.emplace_back(trimmed(columns.substr(0, 8)));
 
       const std::size_t width = fields[0].find('*') == std::string::npos ? 8 : 16;
       for (std::size_t start = 8; !is_free && start < std::min<std::size_t>(columns.size(), 72);
            start += width)
-        fields.emplace_back(trim(columns.substr(start, width)));
+        fields.emplace_back(trimmed(columns.substr(start, width)));
       // A free line may run on past where the continuation mark would stand.
       if (!is_free || fields.size() <= 2 + 64 / width)
         {
@@ -79,13 +79,13 @@ namespace bragg::internal::mesh_file
           {
             std::string_view line = scanner.line();
             line                  = line.substr(0, line.find('$'));
-            if (trim(line).empty())
+            if (trimmed(line).empty())
               continue;
             const std::vector<std::string> fields = split_fields(line);
             if (!fields[0].empty() && fields[0][0] != '+' && fields[0][0] != '*')
               {
                 finish_card();
-                name       = upper_case(trim(fields[0].substr(0, fields[0].find('*'))));
+                name       = upper_case(trimmed(fields[0].substr(0, fields[0].find('*'))));
                 card_start = scanner;
                 data.clear();
               }

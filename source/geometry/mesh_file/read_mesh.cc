@@ -127,7 +127,7 @@ namespace bragg::internal::mesh_file
         throw Error("The file has no surface or volume elements. Mesh in at least two dimensions. "
                     "Gmsh saves only what is in a physical group, once there is one.");
       if (const double size = bounding_box(data.elements).diagonal(); size < 1 / largest_length)
-        throw Error("The mesh measures only " + describe(size) + " m across. Check Scale.");
+        throw Error("The mesh measures only " + number_text(size) + " m across. Check Scale.");
     }
 
     MeshData

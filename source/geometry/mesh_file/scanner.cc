@@ -26,55 +26,6 @@ namespace bragg::internal::mesh_file
     }
   } // namespace
 
-  std::string_view
-  trim(std::string_view text)
-  {
-    while (!text.empty() && is_space(text.front()))
-      text.remove_prefix(1);
-    while (!text.empty() && is_space(text.back()))
-      text.remove_suffix(1);
-    return text;
-  }
-
-  std::string
-  upper_case(const std::string_view text)
-  {
-    std::string result(text);
-    for (char &c : result)
-      if (c >= 'a' && c <= 'z')
-        c = static_cast<char>(c - 'a' + 'A');
-    return result;
-  }
-
-  bool
-  starts_with(const std::string_view text, const std::string_view start)
-  {
-    return text.substr(0, start.size()) == start;
-  }
-
-  std::vector<std::string_view>
-  comma_separated(std::string_view line)
-  {
-    std::vector<std::string_view> fields;
-    for (std::size_t end = line.find(','); end != std::string_view::npos; end = line.find(','))
-      {
-        fields.push_back(trim(line.substr(0, end)));
-        line.remove_prefix(end + 1);
-      }
-    fields.push_back(trim(line));
-    return fields;
-  }
-
-  std::string
-  quote(const std::string_view text)
-  {
-    constexpr std::size_t longest = 40;
-    std::string           result(text.substr(0, longest));
-    std::replace_if(
-      result.begin(), result.end(), [](const char c) { return c < ' ' || c > '~'; }, '?');
-    return "'" + result + (text.size() > longest ? "...'" : "'");
-  }
-
   Scanner::Scanner(const std::string_view contents)
     : contents(contents)
   {
@@ -109,7 +60,7 @@ namespace bragg::internal::mesh_file
   Scanner::expect(const std::string_view keyword)
   {
     if (const std::string_view found = word(); upper_case(found) != upper_case(keyword))
-      fail_to_find(quote(keyword), found);
+      fail_to_find(in_quotes(keyword), found);
   }
 
   std::string_view
@@ -131,7 +82,7 @@ namespace bragg::internal::mesh_file
   {
     const std::size_t start = contents.find(marker, position);
     if (start == std::string_view::npos)
-      fail("No " + quote(marker) + " follows. " + truncated);
+      fail("No " + in_quotes(marker) + " follows. " + truncated);
     position = start + marker.size();
   }
 
@@ -212,7 +163,7 @@ namespace bragg::internal::mesh_file
   void
   Scanner::fail_to_find(const std::string &expected, const std::string_view found) const
   {
-    fail("Expected " + expected + ", but found " + quote(found) + ". " +
+    fail("Expected " + expected + ", but found " + in_quotes(found) + ". " +
          (at_end() ? truncated : "Export the mesh again."));
   }
 } // namespace bragg::internal::mesh_file

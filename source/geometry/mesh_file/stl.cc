@@ -60,10 +60,10 @@ namespace bragg::internal::mesh_file
     for (RawMesh::Id solid = 1; !scanner.at_end(); ++solid)
       {
         scanner.expect("solid");
-        mesh.groups[{2, solid}].name = trim(scanner.line());
+        mesh.groups[{2, solid}].name = trimmed(scanner.line());
         while (scanner.peek() != "ENDSOLID")
           add_triangle(mesh, read_facet(scanner), solid);
-        while (!scanner.at_end() && trim(scanner.line()).empty())
+        while (!scanner.at_end() && trimmed(scanner.line()).empty())
           continue;
       }
     return mesh;

@@ -32,7 +32,7 @@ namespace bragg::internal::mesh_file
         const std::string_view name     = scanner.word();
         const auto             type     = types.find(upper_case(name));
         if (type == types.end())
-          scanner.fail("The cell type " + quote(name) + supported_elements);
+          scanner.fail("The cell type " + in_quotes(name) + supported_elements);
         std::vector<RawMesh::Id> nodes(type->second.n_nodes);
         for (RawMesh::Id &node : nodes)
           node = scanner.integer();

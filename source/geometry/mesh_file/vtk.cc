@@ -56,7 +56,7 @@ namespace bragg::internal::mesh_file
         scanner.expect("DATASET");
         if (const std::string kind = upper_case(scanner.word());
             kind != "UNSTRUCTURED_GRID" && kind != "POLYDATA")
-          scanner.fail("The data set " + quote(kind) +
+          scanner.fail("The data set " + in_quotes(kind) +
                        " is not supported. Save an unstructured grid.");
         while (!scanner.at_end() && read_section(upper_case(scanner.word())))
           continue;
@@ -104,7 +104,7 @@ namespace bragg::internal::mesh_file
         else if (keyword == "METADATA")
           skip_metadata();
         else if (n_tuples == 0)
-          scanner.fail("The section " + quote(keyword) +
+          scanner.fail("The section " + in_quotes(keyword) +
                        " is not supported, or the file is truncated. Save an unstructured grid.");
         else
           return false;
@@ -200,7 +200,7 @@ namespace bragg::internal::mesh_file
       skip_metadata()
       {
         scanner.line();
-        while (!scanner.at_end() && !trim(scanner.line()).empty())
+        while (!scanner.at_end() && !trimmed(scanner.line()).empty())
           continue;
       }
 

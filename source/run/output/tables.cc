@@ -61,7 +61,7 @@ namespace bragg::internal::output
       void
       add_field(const double value)
       {
-        append_number(text, value);
+        append_number(text, value, result_digits);
       }
 
       void

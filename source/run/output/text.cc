@@ -1,9 +1,6 @@
 #include <bragg/run/output/text.h>
 
-#include <array>
 #include <cctype>
-#include <charconv>
-#include <cmath>
 
 namespace bragg::internal::output
 {
@@ -30,51 +27,10 @@ namespace bragg::internal::output
     }
   } // namespace
 
-  void
-  append_number(std::string &text, const double value, const int digits)
-  {
-    if (std::isnan(value))
-      {
-        text += "nan";
-        return;
-      }
-    std::array<char, 32> buffer;
-    // Adding zero turns -0 into 0.
-    const std::to_chars_result end = std::to_chars(buffer.data(), buffer.data() + buffer.size(),
-                                                   value + 0., std::chars_format::general, digits);
-    text.append(buffer.data(), end.ptr);
-  }
-
-  std::string
-  number(const double value, const int digits)
-  {
-    std::string text;
-    append_number(text, value, digits);
-    return text;
-  }
-
   std::string
   hertz(const double frequency)
   {
     return number(frequency) + " Hz";
-  }
-
-  std::string
-  byte_size(double bytes)
-  {
-    for (const char *unit : {" bytes", " kB", " MB", " GB"})
-      {
-        if (bytes < 999.5)
-          return number(bytes, 3) + unit;
-        bytes /= 1000;
-      }
-    return number(bytes, 3) + " TB";
-  }
-
-  std::string
-  counted(const std::size_t count, const std::string &singular, const std::string &plural)
-  {
-    return std::to_string(count) + ' ' + (count == 1 ? singular : plural);
   }
 
   std::string

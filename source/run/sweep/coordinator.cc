@@ -34,7 +34,7 @@ namespace bragg::internal::sweep
           list += (count > 1 ? ", " : "") + hertz(job.frequencies[i]);
       if (count == 0)
         return "";
-      return "Warning: " + counted(count, "frequency", "frequencies") + " did not converge (" +
+      return "Warning: " + count_of(count, "frequency", "frequencies") + " did not converge (" +
              list + (count > most_listed ? ", ..." : "") +
              "). Do not trust results marked converged = 0. Raise Solver/Max steps and run again: "
              "the converged frequencies are reused.";
@@ -120,8 +120,8 @@ namespace bragg::internal::sweep
     const std::string      outcome    = report.result.is_reused ?
                                           "from the store" :
                                           method_names[static_cast<std::size_t>(statistics.method)] + ", " +
-                                    counted(statistics.iterations, "iteration", "iterations") +
-                                    ", residual " + number(statistics.residual, 2) +
+                                    count_of(statistics.iterations, "iteration") + ", residual " +
+                                    number(statistics.residual, 2) +
                                     (statistics.converged ? "" : ", NOT CONVERGED");
     log.write('[' + std::to_string(++n_delivered) + '/' + std::to_string(tasks.size()) + "] " +
               hertz(report.result.frequency) + ": " + outcome + ", " + duration(report.seconds));
@@ -163,7 +163,7 @@ namespace bragg::internal::sweep
     tables->close();
     write_overviews();
 
-    log.write("\nSolved " + counted(tasks.size() - n_reused, "frequency", "frequencies") +
+    log.write("\nSolved " + count_of(tasks.size() - n_reused, "frequency", "frequencies") +
               (n_reused > 0 ? " and reused " + std::to_string(n_reused) : "") + " in " +
               duration(since_start.seconds()) + ". The results are in " +
               job.output.directory.string() + '.');

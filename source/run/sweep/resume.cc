@@ -110,7 +110,7 @@ namespace bragg::internal::sweep
           n_stored += task.is_stored ? 1 : 0;
           n_without_room += task.may_be_stored ? 0 : 1;
         }
-      const std::string of_all = " of " + counted(tasks.size(), "frequency", "frequencies");
+      const std::string of_all = " of " + count_of(tasks.size(), "frequency", "frequencies");
       if (n_stored > 0)
         log.write("Resuming: the store holds " + std::to_string(n_stored) + of_all + '.');
       else if (job.resume == Resume::required)

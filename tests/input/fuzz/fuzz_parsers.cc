@@ -1,9 +1,9 @@
 // A libFuzzer harness for the parsers of typed files: any input must give a result or an Error.
 // tests/input/fuzz/run builds it and sets BRAGG_FUZZ_PARSER.
 
+#include <bragg/base/text.h>
 #include <bragg/input/statements.h>
 #include <bragg/input/table_files.h>
-#include <bragg/input/text.h>
 #include <bragg/input/text_file.h>
 #include <bragg/input/values.h>
 #include <bragg/model/placement.h>

@@ -1,6 +1,7 @@
 #ifndef bragg_geometry_mesh_file_scanner_h
 #define bragg_geometry_mesh_file_scanner_h
 
+#include <bragg/base/text.h>
 #include <bragg/numerics/types.h>
 
 #include <algorithm>
@@ -12,23 +13,6 @@
 
 namespace bragg::internal::mesh_file
 {
-  std::string_view
-  trim(std::string_view text);
-
-  std::string
-  upper_case(std::string_view text);
-
-  bool
-  starts_with(std::string_view text, std::string_view start);
-
-  /** The trimmed fields between commas. */
-  std::vector<std::string_view>
-  comma_separated(std::string_view line);
-
-  /** Text from a file, fit for a message. */
-  std::string
-  quote(std::string_view text);
-
   /** Reads words, lines and binary numbers. Whatever is missing or malformed throws an Error. */
   class Scanner
   {

@@ -1,32 +1,22 @@
 #ifndef bragg_run_output_text_h
 #define bragg_run_output_text_h
 
-#include <string>
-#include <string_view>
+#include <bragg/base/text.h>
 
 namespace bragg::internal::output
 {
   /** The significant digits of results in text files. */
   constexpr int result_digits = 12;
 
-  /** Independent of the locale, and several times as fast as a stream. */
-  void
-  append_number(std::string &text, double value, int digits = result_digits);
-
-  std::string
-  number(double value, int digits = result_digits);
+  inline std::string
+  number(const double value, const int digits = result_digits)
+  {
+    return number_text(value, digits);
+  }
 
   /** Such as "500 Hz". */
   std::string
   hertz(double frequency);
-
-  /** Such as "340 MB". */
-  std::string
-  byte_size(double bytes);
-
-  /** Such as "1 frequency" or "81 frequencies". */
-  std::string
-  counted(std::size_t count, const std::string &singular, const std::string &plural);
 
   /** A CSV field that a spreadsheet shows as text, even if it looks like a formula. */
   std::string

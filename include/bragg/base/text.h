@@ -1,6 +1,7 @@
-#ifndef bragg_input_text_h
-#define bragg_input_text_h
+#ifndef bragg_base_text_h
+#define bragg_base_text_h
 
+#include <array>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -18,6 +19,13 @@ namespace bragg::internal
   /** Squeezed and in lower case: two names are the same if this is. */
   std::string
   folded(std::string_view text);
+
+  /** Of the letters a to z only. */
+  std::string
+  upper_case(std::string_view text);
+
+  bool
+  starts_with(std::string_view text, std::string_view start);
 
   /** The trimmed pieces between separators, empty ones too. Blank text has none. */
   std::vector<std::string_view>
@@ -38,13 +46,40 @@ namespace bragg::internal
   std::string
   joined(const std::vector<std::string> &items, const std::string &separator = ", ");
 
-  /** In quotes for a message, shortened if long and without control characters. */
+  /** In quotes for a message, shortened if long, and with nothing but printable UTF-8. */
   std::string
   in_quotes(std::string_view text);
 
   /** For a message: six significant digits, or all those of a whole number. */
   std::string
   number_text(double value);
+
+  /** With at most this many significant digits, in any locale. */
+  std::string
+  number_text(double value, int digits);
+
+  /** The same, several times as fast as a stream. */
+  void
+  append_number(std::string &text, double value, int digits);
+
+  /** "(x, y, z)", to a tenth of a millimetre or better, and with round-off shown as 0. */
+  std::string
+  coordinates_text(const std::array<double, 3> &coordinates);
+
+  template <typename Vector>
+  std::string
+  vector_text(const Vector &vector)
+  {
+    return coordinates_text({vector[0], vector[1], vector[2]});
+  }
+
+  /** Such as "340 MB". */
+  std::string
+  byte_size(double bytes);
+
+  /** "1 element", "2 elements". The plural is needed if it is not the noun with an s. */
+  std::string
+  count_of(std::size_t count, const std::string &noun, const std::string &plural = "");
 
   /** The finite number that all of the text spells, in any locale. */
   std::optional<double>

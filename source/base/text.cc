@@ -1,4 +1,4 @@
-#include <bragg/input/text.h>
+#include <bragg/base/text.h>
 
 #include <algorithm>
 #include <array>
@@ -14,6 +14,22 @@ namespace bragg::internal
 
     /** The most of a user's text that a message repeats. */
     constexpr std::size_t longest_quotation = 70;
+
+    /** The bytes of the first character, or 0 if that is not printable UTF-8. */
+    std::size_t
+    printable_length(const std::string_view text)
+    {
+      const auto byte = [&](const std::size_t i) {
+        return i < text.size() ? static_cast<unsigned char>(text[i]) : 0U;
+      };
+      if (byte(0) < 0xc2 || byte(0) > 0xf4 || (byte(0) == 0xc2 && byte(1) < 0xa0))
+        return byte(0) >= ' ' && byte(0) <= '~' ? 1 : 0;
+      const std::size_t length = byte(0) < 0xe0 ? 2 : (byte(0) < 0xf0 ? 3 : 4);
+      for (std::size_t i = 1; i < length; ++i)
+        if ((byte(i) & 0xc0U) != 0x80)
+          return 0;
+      return length;
+    }
 
     /** The fewest insertions, deletions and replacements that turn one text into the other. */
     std::size_t
@@ -71,6 +87,22 @@ namespace bragg::internal
     return result;
   }
 
+  std::string
+  upper_case(const std::string_view text)
+  {
+    std::string result(text);
+    for (char &letter : result)
+      if (letter >= 'a' && letter <= 'z')
+        letter = static_cast<char>(letter - 'a' + 'A');
+    return result;
+  }
+
+  bool
+  starts_with(const std::string_view text, const std::string_view start)
+  {
+    return text.substr(0, start.size()) == start;
+  }
+
   std::vector<std::string_view>
   split(std::string_view text, const char separator)
   {
@@ -123,28 +155,76 @@ namespace bragg::internal
   }
 
   std::string
-  in_quotes(const std::string_view text)
+  in_quotes(std::string_view text)
   {
-    std::size_t length = std::min(text.size(), longest_quotation);
-    // Never cut inside a character of several bytes.
-    while (length > 0 && length < text.size() &&
-           (static_cast<unsigned char>(text[length]) & 0xc0U) == 0x80)
-      --length;
-    std::string shown(text.substr(0, length));
-    std::replace_if(
-      shown.begin(), shown.end(), [](const unsigned char letter) { return letter < ' '; }, ' ');
-    return "'" + shown + (length < text.size() ? "...'" : "'");
+    std::string shown;
+    while (!text.empty() && shown.size() < longest_quotation)
+      {
+        const std::size_t length = printable_length(text);
+        shown +=
+          length > 0 ? text.substr(0, length) : (trimmed(text.substr(0, 1)).empty() ? " " : "?");
+        text.remove_prefix(std::max<std::size_t>(length, 1));
+      }
+    return "'" + shown + (text.empty() ? "'" : "...'");
   }
 
   std::string
   number_text(const double value)
   {
-    const bool           is_whole = std::abs(value) < 1e15 && value == std::round(value);
-    std::array<char, 32> buffer{};
-    char *const end = std::to_chars(buffer.data(), buffer.data() + buffer.size(), value + 0.,
-                                    std::chars_format::general, is_whole ? 15 : 6)
-                        .ptr;
-    return {buffer.data(), end};
+    return number_text(value, std::abs(value) < 1e15 && value == std::round(value) ? 15 : 6);
+  }
+
+  std::string
+  number_text(const double value, const int digits)
+  {
+    std::string text;
+    append_number(text, value, digits);
+    return text;
+  }
+
+  void
+  append_number(std::string &text, const double value, const int digits)
+  {
+    std::array<char, 32> buffer;
+    // Neither zero nor NaN gets a sign.
+    text.append(buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(),
+                                             std::isnan(value) ? std::abs(value) : value + 0.,
+                                             std::chars_format::general, digits)
+                                 .ptr);
+  }
+
+  std::string
+  coordinates_text(const std::array<double, 3> &coordinates)
+  {
+    const double length    = std::hypot(coordinates[0], coordinates[1], coordinates[2]);
+    const double round_off = std::min(1e-6, 1e-14 + 1e-9 * length);
+
+    std::vector<std::string> items;
+    for (const double x : coordinates)
+      {
+        const double digits = std::fmin(std::fmax(std::log10(std::abs(x)) + 5, 6), 15);
+        items.push_back(number_text(std::abs(x) <= round_off ? 0 : x, static_cast<int>(digits)));
+      }
+    return "(" + joined(items) + ")";
+  }
+
+  std::string
+  byte_size(double bytes)
+  {
+    for (const char *unit : {" bytes", " kB", " MB", " GB"})
+      {
+        if (bytes < 999.5)
+          return number_text(bytes, 3) + unit;
+        bytes /= 1000;
+      }
+    return number_text(bytes, 3) + " TB";
+  }
+
+  std::string
+  count_of(const std::size_t count, const std::string &noun, const std::string &plural)
+  {
+    return std::to_string(count) + " " +
+           (count == 1 ? noun : (plural.empty() ? noun + "s" : plural));
   }
 
   std::optional<double>
