@@ -13,6 +13,7 @@ find_package(Boost REQUIRED COMPONENTS program_options)
 find_package(ZLIB REQUIRED)
 find_library(BRAGG_HIGHWAY hwy REQUIRED)
 find_library(BRAGG_FFTW fftw3 REQUIRED)
+find_library(BRAGG_LAPACKE lapacke REQUIRED)
 find_library(BRAGG_TBB tbb REQUIRED)
 # The OpenMP variant shares Bragg's threads. The others would start a second pool.
 find_library(BRAGG_OPENBLAS openblas
@@ -21,5 +22,5 @@ find_library(BRAGG_OPENBLAS openblas
 add_library(bragg_dependencies INTERFACE)
 target_include_directories(bragg_dependencies SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
 target_link_libraries(bragg_dependencies INTERFACE
-  ${BRAGG_OPENBLAS} OpenMP::OpenMP_CXX MPI::MPI_CXX ${BRAGG_TBB} ${BRAGG_HIGHWAY} ${BRAGG_FFTW}
-  Boost::program_options ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  ${BRAGG_OPENBLAS} ${BRAGG_LAPACKE} OpenMP::OpenMP_CXX MPI::MPI_CXX ${BRAGG_TBB} ${BRAGG_HIGHWAY}
+  ${BRAGG_FFTW} Boost::program_options ZLIB::ZLIB ${CMAKE_DL_LIBS})

@@ -2,6 +2,8 @@
 #include <bragg/geometry/lagrange_basis.h>
 #include <bragg/numerics/quadrature.h>
 
+#include <deal.II/base/exceptions.h>
+
 #include <algorithm>
 
 namespace bragg::internal
@@ -80,6 +82,8 @@ namespace bragg::internal
   SurfacePoint
   Element::evaluate(const ReferencePoint &point) const
   {
+    AssertIndexRange(degree, max_geometry_degree + 1);
+    AssertDimension(nodes.size(), geometry_nodes(shape, degree).size());
     const bool    triangle    = shape == Shape::triangle;
     const auto    polynomials = triangle ? barycentric_polynomials : lobatto_polynomials;
     const Factors a           = polynomials(degree, point.u);

@@ -1,6 +1,8 @@
 #include <bragg/geometry/polygon.h>
 #include <bragg/geometry/topology.h>
 
+#include <deal.II/base/exceptions.h>
+
 namespace bragg::internal
 {
   namespace
@@ -196,6 +198,7 @@ namespace bragg::internal
                  const Vector3              &normal,
                  const double                tolerance)
   {
+    Assert(polygon_area(polygon, normal) > 0, dealii::ExcMessage("The polygon runs clockwise."));
     const Plane          plane{normal, tolerance};
     std::vector<Polygon> fragments{polygon};
     for (const Polygon &cover : covers)

@@ -1,25 +1,10 @@
 #include <bragg/error.h>
+#include <bragg/numerics/lapack.h>
 #include <bragg/numerics/matrix.h>
 
-#include <cblas.h>
+#include <deal.II/base/exceptions.h>
 
 #include <algorithm>
-
-extern "C"
-{
-  void
-  zgetrf_(const int *, const int *, std::complex<double> *, const int *, int *, int *);
-  void
-  zgetrs_(const char *,
-          const int *,
-          const int *,
-          const std::complex<double> *,
-          const int *,
-          const int *,
-          std::complex<double> *,
-          const int *,
-          int *);
-}
 
 namespace bragg::internal
 {
@@ -38,6 +23,17 @@ namespace bragg::internal
     leading_dimension(const BasicMatrixView<Number> matrix)
     {
       return static_cast<int>(std::max<std::size_t>(1, matrix.stride));
+    }
+
+    template <typename In, typename Out>
+    [[maybe_unused]] bool
+    can_multiply(In a, In b, const Out c, const Transposition op_a, const Transposition op_b)
+    {
+      if (op_a != Transposition::none)
+        std::swap(a.n_rows, a.n_columns);
+      if (op_b != Transposition::none)
+        std::swap(b.n_rows, b.n_columns);
+      return a.n_rows == c.n_rows && a.n_columns == b.n_rows && b.n_columns == c.n_columns;
     }
 
     /** Whether a pass over the matrix is worth the start of the threads. */
@@ -91,6 +87,7 @@ namespace bragg::internal
   {
     if (c.n_rows == 0 || c.n_columns == 0)
       return;
+    Assert(can_multiply(a, b, c, op_a, op_b), dealii::ExcMessage("The shapes do not match."));
     const auto inner = static_cast<int>(op_a == Transposition::none ? a.n_columns : a.n_rows);
     if (c.n_columns == 1 && op_b == Transposition::none && inner > 0)
       cblas_zgemv(CblasColMajor, blas_flag(op_a), static_cast<int>(a.n_rows),
@@ -108,6 +105,8 @@ namespace bragg::internal
            const BasicMatrixView<SingleComplex>       c,
            const Transposition                        op_a)
   {
+    Assert(can_multiply(a, b, c, op_a, Transposition::none),
+           dealii::ExcMessage("The shapes do not match."));
     const SingleComplex one  = 1;
     const SingleComplex zero = 0;
     if (c.n_columns == 1)
@@ -124,6 +123,8 @@ namespace bragg::internal
   void
   add(const ConstMatrixView source, const MatrixView destination, const Complex factor)
   {
+    AssertDimension(source.n_rows, destination.n_rows);
+    AssertDimension(source.n_columns, destination.n_columns);
     for (std::size_t j = 0; j < source.n_columns; ++j)
       for (std::size_t i = 0; i < source.n_rows; ++i)
         destination(i, j) += factor * source(i, j);
@@ -132,6 +133,8 @@ namespace bragg::internal
   void
   copy(const ConstMatrixView source, const MatrixView destination)
   {
+    AssertDimension(source.n_rows, destination.n_rows);
+    AssertDimension(source.n_columns, destination.n_columns);
     for_each_column(source, [&](const std::size_t j) {
       std::copy_n(source.data + j * source.stride, source.n_rows,
                   destination.data + j * destination.stride);
@@ -189,11 +192,10 @@ namespace bragg::internal
     : factors(std::move(matrix))
     , pivots(factors.n_rows())
   {
-    const auto n    = static_cast<int>(factors.n_rows());
-    int        info = 0;
-    if (n > 0)
-      zgetrf_(&n, &n, factors.view().data, &n, pivots.data(), &info);
-    if (info != 0)
+    AssertDimension(factors.n_rows(), factors.n_columns());
+    const auto n = static_cast<int>(factors.n_rows());
+    if (n > 0 &&
+        LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, factors.view().data, n, pivots.data()) != 0)
       throw Error("A block of the boundary element matrix is singular. Check the mesh for "
                   "coinciding elements.");
   }
@@ -201,15 +203,13 @@ namespace bragg::internal
   void
   LUFactorization::solve(const MatrixView right_hand_sides, const Transposition op) const
   {
-    const auto n      = static_cast<int>(factors.n_rows());
-    const auto count  = static_cast<int>(right_hand_sides.n_columns);
-    const int  stride = leading_dimension(right_hand_sides);
-    const char flag =
-      op == Transposition::none ? 'N' : (op == Transposition::transpose ? 'T' : 'C');
-    int info = 0;
+    AssertDimension(right_hand_sides.n_rows, factors.n_rows());
+    const auto n     = static_cast<int>(factors.n_rows());
+    const auto count = static_cast<int>(right_hand_sides.n_columns);
     if (n > 0 && count > 0)
-      zgetrs_(&flag, &n, &count, factors.view().data, &n, pivots.data(), right_hand_sides.data,
-              &stride, &info);
+      LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, lapack_flag(op), n, count, factors.view().data, n,
+                          pivots.data(), right_hand_sides.data,
+                          leading_dimension(right_hand_sides));
   }
 
   std::size_t

@@ -15,6 +15,8 @@ namespace bragg::internal
     {
       static std::array<LineRule, max_gauss_points + 1>       rules;
       static std::array<std::once_flag, max_gauss_points + 1> computed;
+      Assert(n_points > 0 && n_points <= max_gauss_points,
+             dealii::ExcIndexRange(n_points, 1, max_gauss_points + 1));
       std::call_once(computed.at(n_points), [n_points]() {
         const Quadrature quadrature(n_points);
         for (const dealii::Point<1> &point : quadrature.get_points())

@@ -1,3 +1,4 @@
+#include <bragg/error.h>
 #include <bragg/numerics/blas_kernels.h>
 #include <bragg/numerics/factorizations.h>
 #include <bragg/numerics/gmres.h>
@@ -5,6 +6,7 @@
 
 #include <deal.II/lac/solver_control.h>
 
+#include <dlfcn.h>
 #include <gtest/gtest.h>
 #include <support/operators.h>
 
@@ -28,6 +30,22 @@ namespace
     EXPECT_NE(blas_kernel_name(), "Prescott");
   }
 #endif
+
+  /** LAPACKE also loads the system's choice of LAPACK, which must not be the one that it calls. */
+  TEST(Lapack, IsThatOfTheOpenMpOpenBlas)
+  {
+    const auto library_of = [](const char *symbol) -> std::string {
+      Dl_info found{};
+      return dladdr(dlsym(RTLD_DEFAULT, symbol), &found) != 0 ? found.dli_fname : symbol;
+    };
+    const auto threading =
+      reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_parallel"));
+    ASSERT_NE(threading, nullptr);
+    EXPECT_EQ(threading(), 2) << "2 stands for OpenMP.";
+    for (const char *routine :
+         {"zgetrf_", "zgetrs_", "cgetrf_", "cgetrs_", "zgeqrt_", "zgemqrt_", "zpstrf_"})
+      EXPECT_EQ(library_of(routine), library_of("openblas_get_parallel"));
+  }
 
   class Gmres : public testing::Test
   {
@@ -105,6 +123,8 @@ namespace
     Matrix product(50, 80);
     multiply(random_matrix(50, 7, 5).view(), random_matrix(7, 80, 6).view(), product.view());
     EXPECT_EQ(select_columns(product.view(), 1e-6).size(), 7U);
+    product(3, 60) = std::nan("");
+    EXPECT_THROW(select_columns(product.view(), 1e-6), bragg::Error);
   }
 
   TEST(LatticeFft, MatchesTheDefinition)

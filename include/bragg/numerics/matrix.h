@@ -150,17 +150,6 @@ namespace bragg::internal
            BasicMatrixView<SingleComplex>       c,
            Transposition                        op_a);
 
-  /** Copies to another precision. */
-  template <typename From, typename To>
-  void
-  convert(const BasicMatrixView<From> source, const BasicMatrixView<To> destination)
-  {
-#pragma omp parallel for if (source.n_rows * source.n_columns > 20000)
-    for (std::size_t j = 0; j < source.n_columns; ++j)
-      for (std::size_t i = 0; i < source.n_rows; ++i)
-        destination(i, j) = To(source(i, j));
-  }
-
   /** destination += factor * source. */
   void
   add(ConstMatrixView source, MatrixView destination, Complex factor = 1.);
