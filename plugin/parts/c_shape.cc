@@ -1,13 +1,10 @@
-#include <bragg/geometry/prism_part.h>
+#include <bragg/plugins/shapes.h>
 
 namespace bragg::plugins
 {
   namespace
   {
-    using internal::Prism;
-    using internal::Resolution;
-    using internal::straight_line;
-    using internal::Vector3;
+    constexpr double pi = dealii::numbers::PI;
 
     /** What the slit leaves of a circle. The slit opens along x, and its faces are parallel. */
     struct Arc
@@ -15,8 +12,8 @@ namespace bragg::plugins
       Arc(const double radius, const double slit_width)
         : radius(radius)
         , slit_width(slit_width)
-        , angle(2 * internal::pi - 2 * std::asin(slit_width / 2 / radius))
-        , curve(internal::circular_arc(radius, internal::pi - angle / 2, internal::pi + angle / 2))
+        , angle(2 * pi - 2 * std::asin(slit_width / 2 / radius))
+        , curve(circular_arc(radius, pi - angle / 2, pi + angle / 2))
       {
       }
 
@@ -28,33 +25,33 @@ namespace bragg::plugins
         return std::clamp(resolution.along_line(radius * angle, 2 * slit_width), least, 3 * least);
       }
 
-      double                         radius;
-      double                         slit_width;
-      double                         angle;
-      std::function<Vector3(double)> curve;
+      double radius;
+      double slit_width;
+      double angle;
+      Curve  curve;
     };
 
-    class CShape : public internal::PrismPart
+    class CShape : public PrismPart
     {
     public:
       static void
       declare_parameters(dealii::ParameterHandler &prm)
       {
-        const dealii::Patterns::Anything anything;
-        prm.declare_entry("Outer radius", "", anything, "In metres.");
-        prm.declare_entry("Inner radius", "", anything, "In metres.");
-        prm.declare_entry("Slit width", "", anything,
+        prm.declare_entry("Outer radius", "", Pattern::number(), "In metres.");
+        prm.declare_entry("Inner radius", "", Pattern::number(), "In metres.");
+        prm.declare_entry("Slit width", "", Pattern::number(),
                           "Between the slit's parallel faces, in metres.");
-        prm.declare_entry("Slit direction", "1, 0, 0", anything,
+        prm.declare_entry("Slit direction", "1, 0, 0", Pattern::point(),
                           "From the axis to the slit, perpendicular to the axis.");
-        declare_height_and_axis(prm);
+        prm.declare_entry("Height", "", Pattern::number(), "Along the axis, in metres.");
+        prm.declare_entry("Axis", "0, 0, 1", Pattern::point(), "The direction from bottom to top.");
         Resolution::declare_divisions(
-          prm, "Elements on the outer arc, the inner arc, and along the axis.");
+          prm, 3, "Elements on the outer arc, the inner arc, and along the axis.");
       }
 
     private:
       static std::array<Arc, 2>
-      read_arcs(const Entries &entries)
+      read_arcs(const Entries &entries, const Resolution &resolution)
       {
         const double outer = entries.positive_number("Outer radius");
         const double inner = entries.positive_number("Inner radius");
@@ -63,30 +60,30 @@ namespace bragg::plugins
           entries.refuse("Inner radius", "Make it smaller than the outer radius.");
         if (width >= 2 * inner)
           entries.refuse("Slit width", "Make it smaller than twice the inner radius.");
-        Resolution::check_lengths(entries, "Inner radius", {outer, inner, outer - inner});
-        Resolution::check_lengths(entries, "Slit width", {outer, width});
+        resolution.check_lengths("Inner radius", {outer, inner, outer - inner});
+        resolution.check_lengths("Slit width", {outer, width});
         return {Arc(outer, width), Arc(inner, width)};
       }
 
       Prism
       read_prism(const Entries &entries, const Resolution &resolution) const override
       {
-        const auto [outer, inner] = read_arcs(entries);
-        const double  height      = entries.positive_number("Height");
-        const Vector3 axis        = internal::to_vector3(entries.direction("Axis"));
-        const Vector3 slit        = internal::to_vector3(entries.direction("Slit direction"));
-        if (std::abs(dot(axis, slit)) > 1e-3)
+        const auto [outer, inner]         = read_arcs(entries, resolution);
+        const double               height = entries.positive_number("Height");
+        const dealii::Tensor<1, 3> axis   = entries.direction("Axis");
+        const dealii::Tensor<1, 3> slit   = entries.direction("Slit direction");
+        if (std::abs(axis * slit) > 1e-3)
           entries.refuse("Slit direction", "Make it perpendicular to the axis.");
-        Resolution::check_lengths(entries, "Height", {outer.radius, height});
+        resolution.check_lengths("Height", {outer.radius, height});
 
-        const std::vector<unsigned int> n = Resolution::read_divisions(
-          entries,
+        const std::vector<unsigned int> n = resolution.divisions(
           {outer.automatic_divisions(resolution), inner.automatic_divisions(resolution),
            resolution.along_line(height, std::sqrt(2 * outer.radius * height))},
           {3, 3, 1});
         const auto n_across = static_cast<unsigned int>(
           std::max(1., std::round(n[0] * (1 - inner.radius / outer.radius) / outer.angle)));
 
+        const dealii::Tensor<1, 3> across = slit - (axis * slit) * axis;
         return {{{"outer", n[0], outer.curve},
                  {"inner", n[1], inner.curve},
                  {"slit", n_across, straight_line(inner.curve(0), outer.curve(0))},
@@ -95,7 +92,7 @@ namespace bragg::plugins
                 height,
                 n[2],
                 resolution.geometry_degree(),
-                normalized(slit - dot(axis, slit) * axis),
+                1 / across.norm() * across,
                 axis};
       }
     };

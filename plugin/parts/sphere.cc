@@ -1,12 +1,103 @@
-#include <bragg/geometry/resolution.h>
-#include <bragg/geometry/shapes.h>
-#include <bragg/plugins/part.h>
+#include <bragg/plugins/shapes.h>
+
+#include <deal.II/fe/mapping_q.h>
+#include <deal.II/grid/manifold.h>
+#include <deal.II/grid/tria.h>
+#include <deal.II/grid/tria_description.h>
+
+#include <map>
 
 namespace bragg::plugins
 {
   namespace
   {
-    using internal::Resolution;
+    constexpr double pi = dealii::numbers::PI;
+
+    /**
+     * A sphere whose chart is the surface of the cube (-1, 1)^3, with coordinates proportional to
+     * angles. Unlike dealii::SphericalManifold it gives one smooth map to each face of the cube.
+     */
+    class CubedSphere : public dealii::ChartManifold<2, 3, 3>
+    {
+    public:
+      explicit CubedSphere(const double radius)
+        : radius(radius)
+      {
+      }
+
+      std::unique_ptr<dealii::Manifold<2, 3>>
+      clone() const override
+      {
+        return std::make_unique<CubedSphere>(radius);
+      }
+
+      dealii::Point<3>
+      pull_back(const dealii::Point<3> &point) const override
+      {
+        const double largest =
+          std::max({std::abs(point[0]), std::abs(point[1]), std::abs(point[2])});
+        dealii::Point<3> on_cube;
+        for (unsigned int d = 0; d < 3; ++d)
+          on_cube[d] = 4 / pi * std::atan(point[d] / largest);
+        return on_cube;
+      }
+
+      dealii::Point<3>
+      push_forward(const dealii::Point<3> &on_cube) const override
+      {
+        dealii::Point<3> point;
+        for (unsigned int d = 0; d < 3; ++d)
+          point[d] = std::tan(pi / 4 * on_cube[d]);
+        return radius / point.norm() * point;
+      }
+
+    private:
+      double radius;
+    };
+
+    /** A cube with @p divisions squared elements a face, blown up so that their angles are equal.
+     */
+    SurfaceMesh
+    mesh_sphere(const double       radius,
+                const unsigned int divisions,
+                const unsigned int geometry_degree)
+    {
+      using GridPoint = std::array<unsigned int, 3>;
+
+      const CubedSphere                 manifold(radius);
+      std::vector<dealii::Point<3>>     vertices;
+      std::map<GridPoint, unsigned int> numbers;
+      const auto                        vertex_number = [&](const GridPoint &point) {
+        const auto [entry, is_new] = numbers.try_emplace(point, vertices.size());
+        if (is_new)
+          vertices.push_back(
+                                   manifold.push_forward({2. * point[0] / divisions - 1, 2. * point[1] / divisions - 1,
+                                   2. * point[2] / divisions - 1}));
+        return entry->second;
+      };
+
+      // All edges run towards larger coordinates, as deal.II needs them to agree.
+      std::vector<dealii::CellData<2>> cells;
+      for (unsigned int face = 0; face < 6; ++face)
+        for (unsigned int c = 0; c < divisions * divisions; ++c)
+          {
+            dealii::CellData<2> &cell = cells.emplace_back();
+            for (unsigned int v = 0; v < 4; ++v)
+              {
+                GridPoint point;
+                point[face / 2]                      = face % 2 == 0 ? divisions : 0;
+                point[(face / 2 + 1 + face % 2) % 3] = c % divisions + v % 2;
+                point[(face / 2 + 2 - face % 2) % 3] = c / divisions + v / 2;
+                cell.vertices[v]                     = vertex_number(point);
+              }
+          }
+
+      dealii::Triangulation<2, 3> triangulation;
+      triangulation.create_triangulation(vertices, cells, dealii::SubCellData());
+      triangulation.set_all_manifold_ids(0);
+      triangulation.set_manifold(0, manifold);
+      return {triangulation, dealii::MappingQ<2, 3>(geometry_degree), geometry_degree};
+    }
 
     class Sphere : public Part
     {
@@ -14,28 +105,26 @@ namespace bragg::plugins
       static void
       declare_parameters(dealii::ParameterHandler &prm)
       {
-        prm.declare_entry("Radius", "", dealii::Patterns::Anything(), "In metres.");
-        Resolution::declare_divisions(prm, "n, for 6 n^2 quadrilaterals.");
+        prm.declare_entry("Radius", "", Pattern::number(), "In metres.");
+        Resolution::declare_divisions(prm, 1, "n, for 6 n^2 quadrilaterals.");
       }
 
       void
       parse_parameters(dealii::ParameterHandler &prm, const Context &context) override
       {
         const Entries    entries(prm);
-        const Resolution resolution(context);
+        const Resolution resolution(entries, context);
         radius = entries.positive_number("Radius");
-        Resolution::check_lengths(entries, "Radius", {radius});
-        divisions =
-          Resolution::read_divisions(entries, {resolution.along_arc(radius, internal::pi / 2)}, {1})
-            .front();
+        resolution.check_lengths("Radius", {radius});
+        divisions       = resolution.divisions({resolution.along_arc(radius, pi / 2)}, {1}).front();
         geometry_degree = resolution.geometry_degree();
-        Resolution::check_element_count(entries, 6. * divisions * divisions);
+        resolution.check_element_count(6. * divisions * divisions);
       }
 
       SurfaceMesh
       make_mesh() const override
       {
-        return internal::mesh_sphere(radius, divisions, geometry_degree);
+        return mesh_sphere(radius, divisions, geometry_degree);
       }
 
     private:

@@ -1,4 +1,3 @@
-#include <bragg/input/limits.h>
 #include <bragg/plugins/entries.h>
 #include <bragg/plugins/receivers.h>
 
@@ -12,10 +11,10 @@ namespace bragg::plugins
       static void
       declare_parameters(dealii::ParameterHandler &prm)
       {
-        prm.declare_entry("Corner", "", dealii::Patterns::Anything(), "The first point. Required.");
-        prm.declare_entry("Edges", "", dealii::Patterns::Anything(),
+        prm.declare_entry("Corner", "", Pattern::point(), "The first point. Required.");
+        prm.declare_entry("Edges", "", Pattern::points(),
                           "Two vectors from the corner, separated by a semicolon. Required.");
-        prm.declare_entry("Counts", "", dealii::Patterns::Anything(),
+        prm.declare_entry("Counts", "", Pattern::counts(2, 1, most_points),
                           "The numbers of points along the two edges, both ends included. A count "
                           "of 1 gives a line. Required.");
       }
@@ -23,14 +22,12 @@ namespace bragg::plugins
       void
       parse_parameters(dealii::ParameterHandler &prm, const Context & /*context*/) override
       {
-        constexpr unsigned int most = internal::limits::receivers;
-
         const Entries entries(prm);
         corner = entries.point("Corner");
         edges  = entries.points("Edges");
-        counts = entries.counts("Counts", 2, 1, most);
-        if (std::size_t{counts[0]} * counts[1] > most)
-          entries.refuse("Counts", "The limit is " + std::to_string(most) + " receivers.");
+        counts = entries.counts("Counts", 2, 1, most_points);
+        if (std::size_t{counts[0]} * counts[1] > most_points)
+          entries.refuse("Counts", "The limit is " + std::to_string(most_points) + " receivers.");
         if (edges.size() != 2)
           entries.refuse("Edges", "Give two vectors, such as '4, 0, 0; 0, 8, 0'.");
         for (unsigned int e = 0; e < 2; ++e)

@@ -11,7 +11,7 @@ namespace bragg::plugins
       static void
       declare_parameters(dealii::ParameterHandler &prm)
       {
-        prm.declare_entry("Points", "", dealii::Patterns::Anything(),
+        prm.declare_entry("Points", "", Pattern::points(),
                           "Positions `x, y, z`, separated by semicolons. Required.");
       }
 

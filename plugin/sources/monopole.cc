@@ -11,8 +11,7 @@ namespace bragg::plugins
       static void
       declare_parameters(dealii::ParameterHandler &prm)
       {
-        prm.declare_entry("Position", "", dealii::Patterns::Anything(),
-                          "A point in the fluid. Required.");
+        prm.declare_entry("Position", "", Pattern::point(), "A point in the fluid. Required.");
       }
 
       void

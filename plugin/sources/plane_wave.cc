@@ -11,7 +11,7 @@ namespace bragg::plugins
       static void
       declare_parameters(dealii::ParameterHandler &prm)
       {
-        prm.declare_entry("Direction", "1, 0, 0", dealii::Patterns::Anything(),
+        prm.declare_entry("Direction", "1, 0, 0", Pattern::point(),
                           "Where the wave travels: a vector of any length.");
       }
 

@@ -6,7 +6,6 @@ namespace bragg::plugins
   namespace
   {
     using dealii::ParameterHandler;
-    using dealii::Patterns::Anything;
 
     /** A condition that is the same at every frequency. */
     class ConstantSurface : public Surface
@@ -36,7 +35,7 @@ namespace bragg::plugins
       static void
       declare_parameters(ParameterHandler &prm)
       {
-        prm.declare_entry("Admittance", "", Anything(),
+        prm.declare_entry("Admittance", "", Pattern::complex_number(),
                           "Complex, times the medium's impedance. A positive real part absorbs. "
                           "Required.");
       }
@@ -53,7 +52,7 @@ namespace bragg::plugins
       static void
       declare_parameters(ParameterHandler &prm)
       {
-        prm.declare_entry("Impedance", "", Anything(),
+        prm.declare_entry("Impedance", "", Pattern::complex_number(),
                           "Complex, divided by the medium's impedance. A spring has a positive "
                           "imaginary part. Required.");
       }
@@ -73,7 +72,7 @@ namespace bragg::plugins
       static void
       declare_parameters(ParameterHandler &prm)
       {
-        prm.declare_entry("Velocity", "", Anything(),
+        prm.declare_entry("Velocity", "", Pattern::complex_number(),
                           "Complex, in metres per second, positive into the fluid. Required.");
       }
 
@@ -89,7 +88,8 @@ namespace bragg::plugins
       static void
       declare_parameters(ParameterHandler &prm)
       {
-        prm.declare_entry("Pressure", "", Anything(), "Complex, in pascals. Required.");
+        prm.declare_entry("Pressure", "", Pattern::complex_number(),
+                          "Complex, in pascals. Required.");
       }
 
       Condition

@@ -1,4 +1,3 @@
-#include <bragg/numerics/types.h>
 #include <bragg/plugins/entries.h>
 #include <bragg/plugins/surface.h>
 
@@ -6,7 +5,7 @@ namespace bragg::plugins
 {
   namespace
   {
-    using internal::Complex;
+    using Complex = std::complex<double>;
 
     /** The fit 1 + a X^-b + i c X^-d, in X = 1000 f / sigma and for the time factor exp(-i omega
      * t). */
@@ -41,9 +40,9 @@ namespace bragg::plugins
       static void
       declare_parameters(dealii::ParameterHandler &prm)
       {
-        prm.declare_entry("Flow resistivity", "", dealii::Patterns::Anything(),
+        prm.declare_entry("Flow resistivity", "", Pattern::number(),
                           "In Pa s/m^2, such as 10000 for a light mineral wool. Required.");
-        prm.declare_entry("Thickness", "", dealii::Patterns::Anything(),
+        prm.declare_entry("Thickness", "", Pattern::number(),
                           "In metres. It does not change the geometry. Required.");
         prm.declare_entry("Model", "miki", dealii::Patterns::Selection("miki|delany-bazley"),
                           "The empirical fit. Delany and Bazley's can give off energy at low "
@@ -62,10 +61,10 @@ namespace bragg::plugins
       Condition
       condition(const double frequency) const override
       {
-        const double  x     = 1000 * frequency / flow_resistivity;
-        const Complex phase = 2 * internal::pi * frequency * travel_time * material.wavenumber(x);
-        return {-internal::imaginary_unit * std::tan(phase) / material.impedance(x), 0.,
-                std::nullopt};
+        const double  x = 1000 * frequency / flow_resistivity;
+        const Complex phase =
+          2 * dealii::numbers::PI * frequency * travel_time * material.wavenumber(x);
+        return {-Complex(0, 1) * std::tan(phase) / material.impedance(x), 0., std::nullopt};
       }
 
     private:

@@ -1,42 +1,64 @@
 #include <bragg/base/text.h>
 #include <bragg/geometry/lagrange_basis.h>
 #include <bragg/input/declarations.h>
+#include <bragg/input/limits.h>
+#include <bragg/input/parameter_file.h>
+#include <bragg/input/registry.h>
 #include <bragg/operators/settings.h>
-
-#include <deal.II/base/parameter_handler.h>
 
 namespace bragg::internal
 {
   namespace
   {
     using dealii::ParameterHandler;
-    using dealii::Patterns::Anything;
     using dealii::Patterns::Bool;
     using dealii::Patterns::Selection;
+    using plugins::Pattern;
+
+    Pattern
+    frequencies()
+    {
+      return {"frequencies",
+              [](const std::string &text) { parse_ranges(text, limits::frequencies); }};
+    }
+
+    /** Whether the indices fit is known only with the lattice. */
+    Pattern
+    index_boxes()
+    {
+      const auto check = [](const std::string &text) {
+        for (const std::string_view box : split_list(text, ';'))
+          if (split(box, ',').size() != 3)
+            throw Error(in_quotes(box) +
+                        " is no index box. Give an index, a range first:last or * for each of the "
+                        "three directions, such as '0:2, 4, *', and a semicolon between boxes.");
+      };
+      return Pattern("index boxes", check).or_one_of({"all", "*", "none"});
+    }
 
     void
     declare_top_level(ParameterHandler &prm)
     {
-      prm.declare_entry("Frequencies", "", Anything(),
+      prm.declare_entry("Frequencies", "", frequencies(),
                         "In hertz: values and `start:step:end` ranges, separated by commas. "
                         "Required.");
-      prm.declare_entry("Parts", "", Anything(),
+      prm.declare_entry("Parts", "", Pattern::list(),
                         "Names of your choice for the bodies, separated by commas. Each has a "
                         "subsection `Part NAME`. Required.");
-      prm.declare_entry("Surfaces", "", Anything(),
+      prm.declare_entry("Surfaces", "", Pattern::list(),
                         "Names of boundary conditions, each with a subsection `Surface NAME`. "
                         "`rigid` and `soft` exist without being listed.");
-      prm.declare_entry("Sources", "", Anything(),
+      prm.declare_entry("Sources", "", Pattern::list(),
                         "Names of sources, each with a subsection `Source NAME`. They add "
                         "coherently. A job with a driven surface needs none.");
-      prm.declare_entry("Receivers", "", Anything(),
+      prm.declare_entry("Receivers", "", Pattern::list(),
                         "Names of receiver sets, each with a subsection `Receivers NAME`.");
       prm.declare_entry("Output directory", "output", dealii::Patterns::DirectoryName(),
                         "Where the results go, relative to the working directory.");
       prm.declare_entry("Resume computation", "auto", Selection("auto|true|false"),
                         "Whether to reuse the solutions stored in the output directory. If they "
                         "are of another model, `auto` starts afresh and `true` refuses.");
-      prm.declare_entry("Additional shared libraries", "", Anything(),
+      prm.declare_entry("Additional shared libraries", "", Pattern::list(),
                         "Libraries with plugins of your own, separated by commas. Loading one "
                         "runs its code.");
     }
@@ -44,21 +66,21 @@ namespace bragg::internal
     void
     declare_medium(ParameterHandler &prm)
     {
-      prm.declare_entry("Speed of sound", "343", Anything(), "In metres per second.");
-      prm.declare_entry("Density", "1.21", Anything(), "In kilograms per cubic metre.");
+      prm.declare_entry("Speed of sound", "343", Pattern::number(), "In metres per second.");
+      prm.declare_entry("Density", "1.21", Pattern::number(), "In kilograms per cubic metre.");
     }
 
     void
     declare_lattice(ParameterHandler &prm)
     {
-      prm.declare_entry("Cells", "1, 1, 1", Anything(),
+      prm.declare_entry("Cells", "1, 1, 1", Pattern::counts(3, 1, limits::cells),
                         "The numbers of sites along the three lattice vectors.");
-      prm.declare_entry("Spacing", "", Anything(),
+      prm.declare_entry("Spacing", "", Pattern::point(),
                         "The distances between sites along x, y and z, in metres. More than one "
                         "cell needs either this or `Vectors`.");
-      prm.declare_entry("Vectors", "", Anything(),
+      prm.declare_entry("Vectors", "", Pattern::points(),
                         "Three lattice vectors in metres, separated by semicolons.");
-      prm.declare_entry("Origin", "0, 0, 0", Anything(), "The position of site 0, 0, 0.");
+      prm.declare_entry("Origin", "0, 0, 0", Pattern::point(), "The position of site 0, 0, 0.");
       prm.declare_entry("Exposed ends", "closed", Selection("closed|open"),
                         "Faces that touch a neighbour are dropped. `open` drops those faces at the "
                         "array's outer boundary too.");
@@ -70,19 +92,22 @@ namespace bragg::internal
       prm.declare_entry("Type", "none", Selection("none|reflecting"),
                         "`reflecting` bounds the fluid with an infinite plane, which the other "
                         "entries describe.");
-      prm.declare_entry("Point", "0, 0, 0", Anything(), "A point of the plane.");
-      prm.declare_entry("Normal", "0, 0, 1", Anything(), "It points into the fluid.");
-      prm.declare_entry("Reflection coefficient", "1", Anything(),
+      prm.declare_entry("Point", "0, 0, 0", Pattern::point(), "A point of the plane.");
+      prm.declare_entry("Normal", "0, 0, 1", Pattern::point(), "It points into the fluid.");
+      prm.declare_entry("Reflection coefficient", "1", Pattern::complex_number(),
                         "Complex, and the same at every angle: 1 is rigid and -1 is soft.");
     }
 
     void
     declare_discretization(ParameterHandler &prm)
     {
-      prm.declare_entry("Degree", "2", Anything(),
-                        "The polynomial degree of the pressure on each element, from 0 to " +
-                          std::to_string(max_degree) + ".");
-      prm.declare_entry("Coupling", "auto", Anything(),
+      const Pattern coupling("a complex length", [](const std::string &text) {
+        if (folded(text) != "i / k")
+          parse_complex(text);
+      });
+      prm.declare_entry("Degree", "2", Pattern::counts(1, 0, max_degree),
+                        "The polynomial degree of the pressure on each element.");
+      prm.declare_entry("Coupling", "auto", coupling.or_one_of({"auto", "i/k"}),
                         "Burton and Miller's weight of the differentiated equation: `auto`, `i/k`, "
                         "or a complex length in metres.");
     }
@@ -92,19 +117,21 @@ namespace bragg::internal
     {
       prm.declare_entry("Method", "auto", Selection(joined(method_names, "|")),
                         "How the operator is stored and applied.");
-      prm.declare_entry("Tolerance", "1e-4", Anything(),
+      prm.declare_entry("Tolerance", "1e-4", Pattern::number(),
                         "Bounds the true relative residual, and sets truncation numbers, ranks and "
                         "quadrature orders. From 1e-14 to 0.1.");
-      prm.declare_entry("Truncation number", "auto", Anything(),
+      prm.declare_entry("Truncation number", "auto",
+                        Pattern::counts(1, 0, limits::truncation_number).or_one_of({"auto"}),
                         "The highest degree of the multipole expansions of `fmm`, `fmpbem` and "
                         "`fmpbem2`. A number overrules `Tolerance`.");
-      prm.declare_entry("Near truncation number", "auto", Anything(),
+      prm.declare_entry("Near truncation number", "auto",
+                        Pattern::counts(1, 0, limits::truncation_number).or_one_of({"auto"}),
                         "The same for the near field of `fmpbem2`.");
       prm.declare_entry("Preconditioner", "auto", Selection(joined(preconditioner_names, "|")),
                         "What GMRES is preconditioned with.");
-      prm.declare_entry("Max steps", "2000", Anything(),
+      prm.declare_entry("Max steps", "2000", Pattern::counts(1, 1, 1'000'000),
                         "After this many iterations a frequency counts as not converged.");
-      prm.declare_entry("Memory limit", "auto", Anything(),
+      prm.declare_entry("Memory limit", "auto", Pattern("a size", parse_bytes).or_one_of({"auto"}),
                         "A size with its unit, such as `8 GB` or `512 MiB`. `auto` is what the "
                         "machine or its cgroup allows.");
     }
@@ -113,33 +140,39 @@ namespace bragg::internal
     declare_output(ParameterHandler &prm)
     {
       prm.declare_entry(
-        "Surface fields", "auto", Anything(),
+        "Surface fields", "auto", frequencies().or_one_of({"auto", "all", "none"}),
         "Where the pressure on the bodies is written: `all`, `none`, or some of the "
         "frequencies. `auto` writes all, or an evenly spread few of a large sweep.");
       prm.declare_entry("Particle velocity", "false", Bool(),
                         "Whether receivers get particle velocity and intensity too.");
-      prm.declare_entry("Store limit", "4 GB", Anything(),
+      prm.declare_entry("Store limit", "4 GB", Pattern("a size", parse_bytes),
                         "The disk space for solutions that are kept for resuming.");
     }
 
+    template <typename Kind>
     void
     declare_type(ParameterHandler &prm)
     {
-      prm.declare_entry("Type", "", Anything(),
+      // The first choice is the empty default.
+      std::string types;
+      for (const auto &[type, plugin] : registered_plugins<Kind>())
+        types += "|" + type;
+      prm.declare_entry("Type", "", Selection(types),
                         "The plugin, which decides what other entries exist. Required.");
     }
 
     void
     declare_part(ParameterHandler &prm)
     {
-      declare_type(prm);
-      prm.declare_entry("Offset", "0, 0, 0", Anything(), "From the site to the part, in metres.");
+      declare_type<plugins::Part>(prm);
+      prm.declare_entry("Offset", "0, 0, 0", Pattern::point(),
+                        "From the site to the part, in metres.");
       prm.declare_entry(
-        "Sites", "all", Anything(),
+        "Sites", "all", index_boxes(),
         "Where the part stands: `all`, or index boxes such as `0:2, 4, *; 3, 0, 0`. "
         "Indices start at 0 and ranges include both ends.");
-      prm.declare_entry("Vacancies", "none", Anything(), "Index boxes to leave out of `Sites`.");
-      prm.declare_entry("Surface", "rigid", Anything(),
+      prm.declare_entry("Vacancies", "none", index_boxes(), "Index boxes to leave out of `Sites`.");
+      prm.declare_entry("Surface", "rigid", Pattern::list(),
                         "A surface's name, or surfaces for a mesh's groups by name or number, such "
                         "as `lining: foam, *: rigid`. Elements that get none are rigid.");
     }
@@ -147,8 +180,9 @@ namespace bragg::internal
     void
     declare_source(ParameterHandler &prm)
     {
-      declare_type(prm);
-      prm.declare_entry("Amplitude", "1", Anything(), "The complex peak pressure in pascals.");
+      declare_type<plugins::Source>(prm);
+      prm.declare_entry("Amplitude", "1", Pattern::complex_number(),
+                        "The complex peak pressure in pascals.");
     }
   } // namespace
 
@@ -167,7 +201,8 @@ namespace bragg::internal
   }
 
   const SectionKind part_sections     = {"Part", "Parts", declare_part};
-  const SectionKind surface_sections  = {"Surface", "Surfaces", declare_type};
+  const SectionKind surface_sections  = {"Surface", "Surfaces", declare_type<plugins::Surface>};
   const SectionKind source_sections   = {"Source", "Sources", declare_source};
-  const SectionKind receiver_sections = {"Receivers", "Receivers", declare_type};
+  const SectionKind receiver_sections = {"Receivers", "Receivers",
+                                         declare_type<plugins::Receivers>};
 } // namespace bragg::internal

@@ -2,11 +2,13 @@
 #include <bragg/error.h>
 #include <bragg/input/limits.h>
 #include <bragg/input/statements.h>
+#include <bragg/input/text_file.h>
 
 #define BOOST_BIND_GLOBAL_PLACEHOLDERS
 #include <boost/property_tree/json_parser.hpp>
 
 #include <algorithm>
+#include <functional>
 #include <sstream>
 
 namespace bragg::internal
@@ -79,14 +81,6 @@ namespace bragg::internal
       return joined(rows, "; ");
     }
 
-    /** ParameterHandler writes a space as _20, and an underscore as _5f. */
-    std::string
-    name_of(const std::string &key, const bool keys_are_mangled)
-    {
-      return squeezed(keys_are_mangled && key.find(' ') == std::string::npos ? demangled(key) :
-                                                                               key);
-    }
-
     Tree
     read_tree(const std::string_view text, const std::filesystem::path &file)
     {
@@ -113,41 +107,38 @@ namespace bragg::internal
     const std::filesystem::path    directory        = directory_of(file);
     const bool                     keys_are_mangled = text.find("_20") != std::string_view::npos;
 
-    std::vector<Statement>   statements;
-    std::vector<std::string> sections;
-    std::size_t              keys_seen = 0;
+    std::vector<Statement> statements;
+    std::size_t            keys_seen = 0;
 
-    std::vector<std::pair<Tree::const_iterator, Tree::const_iterator>> open_objects = {
-      {tree.begin(), tree.end()}};
-    while (!open_objects.empty())
-      {
-        auto &[next, end] = open_objects.back();
-        if (next == end)
-          {
-            open_objects.pop_back();
-            sections.resize(std::max<std::size_t>(open_objects.size(), 1) - 1);
-            continue;
-          }
-        const auto &[key, node] = *next++;
-        const std::string place = place_text(file, lines.at(keys_seen++));
-        const std::string name  = name_of(key, keys_are_mangled);
-        if (name.empty())
-          throw Error(place + ": A name is empty.");
+    using Sections                                                = std::vector<std::string>;
+    const std::function<void(const Tree &, const Sections &)> add = [&](const Tree     &object,
+                                                                        const Sections &sections) {
+      for (const auto &[key, node] : object)
+        {
+          const std::string place = place_text(file, lines.at(keys_seen++));
+          // ParameterHandler writes a space as _20, and an underscore as _5f.
+          const std::string name =
+            squeezed(keys_are_mangled && key.find(' ') == std::string::npos ? demangled(key) : key);
+          if (name.empty())
+            throw Error(place + ": A name is empty.");
 
-        // ParameterHandler's long form holds an entry's value next to its documentation.
-        const bool is_long_form = node.count("value") > 0;
-        if (is_object(node) && !is_long_form)
-          {
-            sections.push_back(name);
-            statements.push_back({sections, "", "", place, directory, false});
-            open_objects.emplace_back(node.begin(), node.end());
-            continue;
-          }
-        keys_seen += is_long_form ? node.size() : 0;
-        statements.push_back({sections, name,
-                              value_text(is_long_form ? node.get_child("value") : node, place),
-                              place, directory, false});
-      }
+          // ParameterHandler's long form holds an entry's value next to its documentation.
+          const bool is_long_form = node.count("value") > 0;
+          if (is_object(node) && !is_long_form)
+            {
+              Sections inner = sections;
+              inner.push_back(name);
+              statements.push_back({inner, "", "", place, directory, false});
+              add(node, inner);
+              continue;
+            }
+          keys_seen += is_long_form ? node.size() : 0;
+          statements.push_back({sections, name,
+                                value_text(is_long_form ? node.get_child("value") : node, place),
+                                place, directory, false});
+        }
+    };
+    add(tree, {});
     return statements;
   }
 } // namespace bragg::internal

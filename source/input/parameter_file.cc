@@ -224,13 +224,14 @@ namespace bragg::internal
             throw Error(section.place + ": A subsection " + in_quotes(section.name) +
                         " with 'set Type = ...' is needed. The types are: " + joined(types) + ".");
           }
-        section.prm.set("Type", type->value);
-        const auto registered = registry.find(folded(type->value));
-        if (registered == registry.end())
-          section.refuse("Type", "There is no such type. " + suggest_name(type->value, types));
-        if (registered->second.is_registered_twice)
-          section.refuse("Type", "Two plugins have this name. Rename the one in your library.");
         section.read([&](const plugins::Entries &) {
+          const auto registered = registry.find(folded(type->value));
+          if (registered == registry.end())
+            throw EntryError("Type", type->value,
+                             "There is no such type. " + suggest_name(type->value, types));
+          if (registered->second.is_registered_twice)
+            throw EntryError("Type", type->value,
+                             "Two plugins have this name. Rename the one in your library.");
           registered->second.declare_parameters(section.prm);
           named.plugin = registered->second.create();
         });

@@ -1,4 +1,5 @@
 #include <bragg/base/text.h>
+#include <bragg/input/limits.h>
 #include <bragg/input/registry.h>
 #include <bragg/plugins/part.h>
 #include <bragg/plugins/receivers.h>
@@ -7,6 +8,9 @@
 
 namespace bragg::internal
 {
+  static_assert(plugins::Receivers::most_points == limits::receivers &&
+                plugins::Receivers::largest_distance == limits::coordinate);
+
   template <typename Kind>
   std::map<std::string, RegisteredPlugin<Kind>> &
   registered_plugins()

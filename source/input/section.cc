@@ -42,6 +42,24 @@ namespace bragg::internal
       return statement.value;
     }
 
+    void
+    parse_value(dealii::ParameterHandler &prm,
+                const Declaration        &declaration,
+                const std::string        &value)
+    {
+      for (const std::string &section : declaration.sections)
+        prm.enter_subsection(section);
+      // deal.II's parser ends a line at #, joins lines at a backslash, makes tabs spaces, and does
+      // not check a value with a brace.
+      if (const std::string line = "set " + declaration.entry + " = " + value;
+          line.find_first_of("#\\\t{") == std::string::npos)
+        prm.parse_input_from_string(line);
+      else
+        prm.set(declaration.entry, value);
+      for (std::size_t depth = 0; depth < declaration.sections.size(); ++depth)
+        prm.leave_subsection();
+    }
+
     /** The message of deal.II's exception, without its source line and stack trace. */
     std::string
     plain_message(const dealii::ExceptionBase &exception)
@@ -111,25 +129,24 @@ namespace bragg::internal
   void
   Section::set(const Declaration &declaration, const Statement &statement)
   {
-    for (const std::string &section : declaration.sections)
-      prm.enter_subsection(section);
     read([&](const plugins::Entries &) {
       try
         {
-          prm.set(declaration.entry, canonical_value(declaration, statement));
+          pattern_complaint.clear();
+          parse_value(prm, declaration, canonical_value(declaration, statement));
         }
       catch (const dealii::ExceptionBase &)
         {
           throw EntryError(declaration.path(), statement.value,
-                           "The value must have the form " + declaration.pattern + ".");
+                           pattern_complaint.empty() ?
+                             "The value must have the form " + declaration.pattern + "." :
+                             pattern_complaint);
         }
       catch (const Error &error)
         {
           throw EntryError(declaration.path(), statement.value, error.what());
         }
     });
-    for (std::size_t depth = 0; depth < declaration.sections.size(); ++depth)
-      prm.leave_subsection();
   }
 
   const Statement *

@@ -48,164 +48,120 @@ namespace bragg::internal
       return squeezed(typed);
     }
 
-    /** A file that is being read. */
-    struct OpenFile
+    /** Removes a line and its continuations from @p text, and returns them without comments. */
+    std::string
+    take_statement(std::string_view &text, const fs::path &file, std::size_t &line_number)
     {
-      fs::path    name;
-      fs::path    directory;
-      std::string text;
-      std::size_t position    = 0;
-      std::size_t line_number = 0;
+      std::string result = without_comment(take_line(text));
+      for (++line_number; !result.empty() && result.back() == '\\'; ++line_number)
+        {
+          const std::string_view line = trimmed(take_line(text));
+          // An item that is commented out in the middle of a list does not end the list.
+          if (starts_with(line, "#") && line.back() == '\\')
+            continue;
+          const std::string continuation = without_comment(line);
+          const auto [keyword, rest]     = split_keyword(continuation);
+          if (keyword == "subsection" || (keyword == "end" && rest.empty()) ||
+              (keyword == "set" && rest.find('=') != std::string_view::npos))
+            throw Error(place_text(file, line_number) +
+                        ": The backslash at the end joins this line to the statement " +
+                        in_quotes(continuation) + ". Remove it.");
+          result.pop_back();
+          result += continuation;
+        }
+      return result;
+    }
 
-      /** The subsections that were open before it; it may not end those. */
-      std::size_t outer_sections = 0;
+    /** What is wrong with a line that is no statement. */
+    std::string
+    advice(const std::string_view line)
+    {
+      const auto [keyword, rest] = split_keyword(line);
+      if (keyword == "set")
+        return in_quotes(rest) + " has no '='. Write 'set Name = value'.";
+      if (keyword == "end")
+        return rest.empty() ? "This 'end' closes no subsection. Remove it." :
+                              "Remove " + in_quotes(rest) + " after 'end'.";
+      if (keyword == "subsection")
+        return "Subsections nest deeper than the limit of " +
+               std::to_string(limits::subsection_depth) + ". Is an 'end' missing?";
+      if (line.find('=') != std::string_view::npos && !resembles(keyword, "set"))
+        return "Write 'set' before " + in_quotes(line) + ".";
+      if (line.find_first_of("+-.0123456789") == 0)
+        return in_quotes(line) +
+               " is no statement. If it continues the line above, end that line with a backslash.";
+      return in_quotes(line) + " does not begin with a keyword. " +
+             suggest_name(keyword, {"set", "subsection", "end", "include"});
+    }
 
-      std::string_view
-      next_line()
-      {
-        std::string_view       rest = std::string_view(text).substr(position);
-        const std::string_view line = take_line(rest);
-        position                    = text.size() - rest.size();
-        ++line_number;
-        return trimmed(line);
-      }
-
-      /** The next line with its continuations, without comments. */
-      std::string
-      next_statement()
-      {
-        std::string result = without_comment(next_line());
-        while (!result.empty() && result.back() == '\\')
-          {
-            const std::string_view line = next_line();
-            // An item that is commented out in the middle of a list does not end the list.
-            if (line.substr(0, 1) == "#" && line.back() == '\\')
-              continue;
-            const std::string continuation = without_comment(line);
-            const auto [keyword, rest]     = split_keyword(continuation);
-            if (keyword == "subsection" || (keyword == "end" && rest.empty()) ||
-                (keyword == "set" && rest.find('=') != std::string_view::npos))
-              throw Error(place_text(name, line_number - 1) +
-                          ": The backslash at the end joins this line to the statement " +
-                          in_quotes(continuation) + ". Remove it.");
-            result.pop_back();
-            result += continuation;
-          }
-        return result;
-      }
-    };
-
-    class PrmParser
+    class PrmScanner
     {
     public:
-      std::vector<Statement>
-      parse(const std::string_view text, const fs::path &name)
-      {
-        open(name, std::string(text));
-        while (!files.empty())
-          if (OpenFile &file = files.back(); file.position == file.text.size())
-            close();
-          else
-            {
-              const std::size_t line_number = file.line_number + 1;
-              if (const std::string line = file.next_statement(); !line.empty())
-                interpret(line, place_text(file.name, line_number));
-            }
-        return std::move(statements);
-      }
-
-    private:
+      /** A file may not end the @p sections that were open before it. */
       void
-      open(const fs::path &name, std::string text)
+      scan(std::string_view text, const fs::path &file, std::vector<std::string> sections)
       {
         bytes_read += text.size();
-        files.push_back({name, directory_of(name), std::move(text), 0, 0, sections.size()});
+        open_files.push_back(file);
+        const fs::path           directory = directory_of(file);
+        std::vector<std::string> openings;
+        for (std::size_t line_number = 0; !text.empty();)
+          {
+            const std::size_t first_line = line_number + 1;
+            const std::string line       = take_statement(text, file, line_number);
+            if (line.empty())
+              continue;
+            const std::string place    = place_text(file, first_line);
+            const auto [keyword, rest] = split_keyword(line);
+            if (const std::size_t equals = rest.find('=');
+                keyword == "set" && equals != std::string_view::npos)
+              statements.push_back({sections, checked_name(trimmed(rest.substr(0, equals)), place),
+                                    std::string(trimmed(rest.substr(equals + 1))), place, directory,
+                                    false});
+            else if (keyword == "subsection" && sections.size() < limits::subsection_depth)
+              {
+                sections.push_back(checked_name(rest, place));
+                openings.push_back(place);
+                statements.push_back({sections, "", "", place, directory, false});
+              }
+            else if (keyword == "end" && rest.empty() && !openings.empty())
+              {
+                sections.pop_back();
+                openings.pop_back();
+              }
+            else if (keyword == "include")
+              {
+                const auto [name, contents] = read_included(directory, rest, place);
+                scan(contents, name, sections);
+              }
+            else
+              throw Error(place + ": " + advice(line));
+            if (statements.size() > limits::statements)
+              throw Error(place + ": The limit is " + std::to_string(limits::statements) +
+                          " statements.");
+          }
+        if (!openings.empty())
+          throw Error(openings[0] + ": The subsection " +
+                      in_quotes(sections[sections.size() - openings.size()]) + " has no 'end'.");
+        open_files.pop_back();
       }
 
-      void
-      close()
-      {
-        if (sections.size() > files.back().outer_sections)
-          throw Error(section_places[files.back().outer_sections] + ": The subsection " +
-                      in_quotes(sections[files.back().outer_sections]) + " has no 'end'.");
-        files.pop_back();
-      }
+      std::vector<Statement> statements;
 
-      void
-      interpret(const std::string_view line, const std::string &place)
-      {
-        const auto [keyword, rest] = split_keyword(line);
-        if (keyword == "set")
-          set(rest, place);
-        else if (keyword == "subsection")
-          enter(rest, place);
-        else if (keyword == "end")
-          leave(rest, place);
-        else if (keyword == "include")
-          include(rest, place);
-        else if (line.find('=') != std::string_view::npos && !resembles(keyword, "set"))
-          throw Error(place + ": Write 'set' before " + in_quotes(line) + ".");
-        else if (line.find_first_of("+-.0123456789") == 0)
-          throw Error(place + ": " + in_quotes(line) + " is no statement. If it continues the " +
-                      "line above, end that line with a backslash.");
-        else
-          throw Error(place + ": " + in_quotes(line) + " does not begin with a keyword. " +
-                      suggest_name(keyword, {"set", "subsection", "end", "include"}));
-      }
-
-      void
-      add(std::string entry, const std::string_view value, const std::string &place)
-      {
-        if (statements.size() == limits::statements)
-          throw Error(place + ": The limit is " + std::to_string(limits::statements) +
-                      " statements.");
-        statements.push_back(
-          {sections, std::move(entry), std::string(value), place, files.back().directory, false});
-      }
-
-      void
-      set(const std::string_view rest, const std::string &place)
-      {
-        const std::size_t equals = rest.find('=');
-        if (equals == std::string_view::npos)
-          throw Error(place + ": " + in_quotes(rest) + " has no '='. Write 'set Name = value'.");
-        add(checked_name(trimmed(rest.substr(0, equals)), place), trimmed(rest.substr(equals + 1)),
-            place);
-      }
-
-      void
-      enter(const std::string_view name, const std::string &place)
-      {
-        if (sections.size() == limits::subsection_depth)
-          throw Error(place + ": Subsections nest deeper than the limit of " +
-                      std::to_string(limits::subsection_depth) + ". Is an 'end' missing?");
-        sections.push_back(checked_name(name, place));
-        section_places.push_back(place);
-        add("", "", place);
-      }
-
-      void
-      leave(const std::string_view rest, const std::string &place)
-      {
-        if (!rest.empty())
-          throw Error(place + ": Remove " + in_quotes(rest) + " after 'end'.");
-        if (sections.size() == files.back().outer_sections)
-          throw Error(place + ": This 'end' closes no subsection. Remove it.");
-        sections.pop_back();
-        section_places.pop_back();
-      }
-
-      void
-      include(const std::string_view typed, const std::string &place)
+    private:
+      std::pair<fs::path, std::string>
+      read_included(const fs::path        &directory,
+                    const std::string_view typed,
+                    const std::string     &place)
       {
         try
           {
-            const fs::path  name = locate_file(files.back().directory, typed);
+            const fs::path  name = locate_file(directory, typed);
             std::error_code fault;
-            for (const OpenFile &file : files)
-              if (fs::equivalent(file.name, name, fault))
+            for (const fs::path &file : open_files)
+              if (fs::equivalent(file, name, fault))
                 throw Error(name.string() + " includes itself, directly or through other files.");
-            if (files.size() > limits::include_depth)
+            if (open_files.size() > limits::include_depth)
               throw Error("Includes nest deeper than the limit of " +
                           std::to_string(limits::include_depth) + ".");
             if (++files_included > limits::included_files || bytes_read > limits::file_bytes)
@@ -213,7 +169,7 @@ namespace bragg::internal
                           " includes, of " + std::to_string(limits::file_bytes) + " bytes in all.");
             if (!fs::is_regular_file(name, fault))
               throw Error("There is no file " + name.string() + " to include.");
-            open(name, read_text_file(name));
+            return {name, read_text_file(name)};
           }
         catch (const Error &error)
           {
@@ -221,20 +177,20 @@ namespace bragg::internal
           }
       }
 
-      std::vector<OpenFile>    files;
-      std::vector<std::string> sections;
-      std::vector<std::string> section_places;
-      std::vector<Statement>   statements;
-      std::size_t              files_included = 0;
-      std::size_t              bytes_read     = 0;
+      std::vector<fs::path> open_files;
+      std::size_t           files_included = 0;
+      std::size_t           bytes_read     = 0;
     };
   } // namespace
 
   std::vector<Statement>
   parse_statements(const std::string_view text, const fs::path &file)
   {
-    return trimmed(text).substr(0, 1) == "{" ? parse_json_statements(text, file) :
-                                               PrmParser().parse(text, file);
+    if (starts_with(trimmed(text), "{"))
+      return parse_json_statements(text, file);
+    PrmScanner scanner;
+    scanner.scan(text, file, {});
+    return std::move(scanner.statements);
   }
 
   Statement
@@ -307,11 +263,5 @@ namespace bragg::internal
     const fs::path  directory = fs::absolute(file, fault).parent_path();
     const fs::path  shortest  = fs::weakly_canonical(directory, fault);
     return fault ? directory : shortest;
-  }
-
-  std::string
-  place_text(const fs::path &file, const std::size_t line)
-  {
-    return file.string() + ", line " + std::to_string(line);
   }
 } // namespace bragg::internal

@@ -1,14 +1,20 @@
 #include <bragg/base/text.h>
 #include <bragg/error.h>
-#include <bragg/input/table.h>
 #include <bragg/input/table_cells.h>
+#include <bragg/input/text_file.h>
+#include <bragg/plugins/files.h>
 
 #include <algorithm>
 
-namespace bragg::internal
+namespace bragg::plugins
 {
+  using namespace internal;
+
   namespace
   {
+    using Heading      = Table::Heading;
+    using WantedColumn = Table::WantedColumn;
+
     /** Headers, titles and comments are looked for in this many lines that are not blank. */
     constexpr std::size_t longest_preamble = 200;
 
@@ -24,11 +30,14 @@ namespace bragg::internal
     class TableParser
     {
     public:
-      TableParser(const std::string_view text, const std::vector<WantedColumn> &wanted)
+      TableParser(const std::filesystem::path     &file,
+                  const std::string_view           text,
+                  const std::vector<WantedColumn> &wanted)
         : rest(text)
         , wanted(&wanted)
         , separator(detect_separator(text))
       {
+        table.file = file;
         table.headings.resize(wanted.size());
         table.columns.resize(wanted.size());
       }
@@ -36,6 +45,9 @@ namespace bragg::internal
       Table
       parse(const std::size_t most_rows)
       {
+        if (static_cast<std::size_t>(std::count(rest.begin(), rest.end(), '\n')) / 2 >
+            most_rows + longest_preamble)
+          table.refuse("The limit is " + std::to_string(most_rows) + " rows.");
         try
           {
             if (!read_header())
@@ -48,11 +60,12 @@ namespace bragg::internal
           }
         catch (const Error &error)
           {
-            throw Error("line " + std::to_string(line_number) + ": " + error.what());
+            throw Error(place_text(table.file, line_number) + ": " + error.what());
           }
         if (table.lines.empty())
-          throw Error("It has no rows of numbers. " + advice());
-        numbers.check_commas(separator);
+          table.refuse("It has no rows of numbers. " + advice());
+        if (const std::string doubt = numbers.doubt_about_commas(separator); !doubt.empty())
+          table.refuse(doubt);
         return std::move(table);
       }
 
@@ -274,7 +287,7 @@ namespace bragg::internal
     };
   } // namespace
 
-  Heading::Heading(const std::string_view text)
+  Table::Heading::Heading(const std::string_view text)
   {
     std::string letters;
     for (const char letter : folded(text))
@@ -289,21 +302,24 @@ namespace bragg::internal
   }
 
   bool
-  Heading::has(const std::string_view any_of) const
+  Table::Heading::has(const std::string_view any_of) const
   {
     const std::vector<std::string_view> sought = split_words(any_of);
     return std::find_first_of(words.begin(), words.end(), sought.begin(), sought.end()) !=
            words.end();
   }
 
-  Table
-  parse_table(const std::string_view           text,
-              const std::vector<WantedColumn> &wanted,
-              const std::size_t                most_rows)
+  void
+  Table::refuse(const std::string &reason, const std::optional<std::size_t> row) const
   {
-    if (static_cast<std::size_t>(std::count(text.begin(), text.end(), '\n')) >
-        2 * most_rows + longest_preamble)
-      throw Error("The limit is " + std::to_string(most_rows) + " rows.");
-    return TableParser(text, wanted).parse(most_rows);
+    throw Error((row ? place_text(file, lines.at(*row)) : file.string()) + ": " + reason);
   }
-} // namespace bragg::internal
+
+  Table
+  read_table(const std::filesystem::path            &file,
+             const std::vector<Table::WantedColumn> &wanted,
+             const std::size_t                       most_rows)
+  {
+    return TableParser(file, read_text_file(file), wanted).parse(most_rows);
+  }
+} // namespace bragg::plugins

@@ -139,11 +139,12 @@ namespace bragg::internal
     return value;
   }
 
-  void
-  CellNumbers::check_commas(const char separator) const
+  std::string
+  CellNumbers::doubt_about_commas(const char separator) const
   {
-    if (!with_comma.empty() && commas_may_group_thousands && separator != ';')
-      throw Error("The comma in " + in_quotes(with_comma) + " may mark decimals or thousands. " +
-                  "Write decimal points and no thousands separators.");
+    if (with_comma.empty() || !commas_may_group_thousands || separator == ';')
+      return "";
+    return "The comma in " + in_quotes(with_comma) + " may mark decimals or thousands. " +
+           "Write decimal points and no thousands separators.";
   }
 } // namespace bragg::internal

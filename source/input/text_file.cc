@@ -119,34 +119,6 @@ namespace bragg::internal
       text.resize(length);
     }
 
-    std::string
-    read_bytes(const fs::path &file)
-    {
-      std::error_code       fault;
-      const fs::file_status status = fs::status(file, fault);
-      if (fault)
-        throw Error(fault.message() + ".");
-      if (!fs::is_regular_file(status) && !fs::is_fifo(status))
-        throw Error(fs::is_directory(status) ? "It is a directory." : "It is not a plain file.");
-
-      const std::string too_long =
-        "It is longer than the limit of " + std::to_string(limits::file_bytes) + " bytes.";
-      if (fs::is_regular_file(status) && fs::file_size(file, fault) > limits::file_bytes)
-        throw Error(too_long);
-      std::ifstream stream(file, std::ios::binary);
-      std::string   bytes;
-      for (std::array<char, 65536> buffer{}; stream;)
-        {
-          stream.read(buffer.data(), buffer.size());
-          bytes.append(buffer.data(), static_cast<std::size_t>(stream.gcount()));
-          if (bytes.size() > limits::file_bytes)
-            throw Error(too_long);
-        }
-      if (!stream.eof())
-        throw Error(std::generic_category().message(errno) + ".");
-      return bytes;
-    }
-
     /** The entry of a directory with this name, or else its only one in another letter case. */
     fs::path
     entry_in_any_case(const fs::path &directory, const fs::path &name)
@@ -179,11 +151,37 @@ namespace bragg::internal
   }
 
   std::string
+  read_bytes(const fs::path &file, const std::size_t limit, const std::string &remedy)
+  {
+    std::error_code       fault;
+    const fs::file_status status = fs::status(file, fault);
+    if (fault)
+      throw Error(fault.message() + ".");
+    if (!fs::is_regular_file(status) && !fs::is_fifo(status))
+      throw Error(fs::is_directory(status) ? "It is a directory." : "It is not a plain file.");
+
+    const std::size_t size = fs::is_fifo(status) ? 0 : fs::file_size(file, fault);
+    std::ifstream     stream(file, std::ios::binary);
+    std::string       bytes;
+    for (std::array<char, 65536> buffer{}; stream;)
+      {
+        stream.read(buffer.data(), buffer.size());
+        bytes.append(buffer.data(), static_cast<std::size_t>(stream.gcount()));
+        if (std::max(size, bytes.size()) > limit)
+          throw Error("It is longer than the limit of " + std::to_string(limit) + " bytes." +
+                      remedy);
+      }
+    if (!stream.eof())
+      throw Error(std::generic_category().message(errno) + ".");
+    return bytes;
+  }
+
+  std::string
   read_text_file(const fs::path &file)
   {
     try
       {
-        return decode_text(read_bytes(file));
+        return decode_text(read_bytes(file, limits::file_bytes, ""));
       }
     catch (const Error &error)
       {
@@ -214,5 +212,11 @@ namespace bragg::internal
     for (const fs::path &component : fs::path(name))
       found = entry_in_any_case(found, component);
     return fs::exists(found, fault) ? found : exact;
+  }
+
+  std::string
+  place_text(const fs::path &file, const std::size_t line)
+  {
+    return file.string() + ", line " + std::to_string(line);
   }
 } // namespace bragg::internal

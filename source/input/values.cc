@@ -99,6 +99,30 @@ namespace bragg::internal
     return static_cast<unsigned int>(*value);
   }
 
+  std::vector<unsigned int>
+  parse_counts(const std::string_view text,
+               const std::size_t      size,
+               const unsigned int     least,
+               const unsigned int     most)
+  {
+    std::vector<unsigned int> result;
+    for (const std::string_view word : split(text, ','))
+      result.push_back(parse_count(word, least, most));
+    if (result.size() != size)
+      throw Error(size == 1 ? "Give one whole number." :
+                              "Give " + std::to_string(size) + " whole numbers between commas.");
+    return result;
+  }
+
+  std::vector<std::string>
+  parse_list(const std::string_view text)
+  {
+    const std::vector<std::string_view> items = split_list(text, ',');
+    if (std::count(items.begin(), items.end(), "") > 0)
+      throw Error("An item between two commas is empty.");
+    return {items.begin(), items.end()};
+  }
+
   Complex
   parse_complex(const std::string_view text)
   {

@@ -360,15 +360,5 @@ namespace bragg::tests
       write("sys/fs/cgroup/memory/memory.limit_in_bytes", "7000\n");
       EXPECT_EQ(machine_memory(directory), 7000);
     }
-
-    TEST(ParameterReference, IsUpToDate)
-    {
-      const fs::path file = source_directory() / "doc/parameters.md";
-      if (std::getenv("BRAGG_UPDATE_REFERENCE") != nullptr)
-        std::ofstream(file) << parameter_reference();
-      EXPECT_TRUE(read_text_file(file) == parameter_reference())
-        << file << " is stale. Regenerate it with\n"
-        << "  BRAGG_UPDATE_REFERENCE=1 ctest --test-dir build -R input";
-    }
   } // namespace
 } // namespace bragg::tests

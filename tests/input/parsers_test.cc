@@ -1,6 +1,5 @@
 #include <bragg/base/text.h>
 #include <bragg/input/statements.h>
-#include <bragg/input/table_files.h>
 #include <bragg/input/text_file.h>
 #include <bragg/input/values.h>
 #include <bragg/model/placement.h>
@@ -8,6 +7,7 @@
 #include <random>
 
 #include "refusal.h"
+#include "tables.h"
 
 namespace bragg::tests
 {
@@ -16,7 +16,6 @@ namespace bragg::tests
     using namespace internal;
     using namespace std::string_literals;
     using ::testing::ElementsAre;
-    using Quantity = SurfaceTable::Quantity;
 
     class Parsers : public ::testing::Test
     {
@@ -312,15 +311,14 @@ namespace bragg::tests
                        {"x,y,z,x\n1,2,3,4", "could be the same column"},
                        {"x,y,z in mm\n1,2,3", "same unit"},
                        {"1,2,3e20", "line 1: (1, 2, 3e+20) is beyond"}});
-      expect_refusals(
-        [](const std::string &text) { SurfaceTable(text, Quantity::from_header, 400); },
-        {{"100,1,2", "impedance or admittance"},
-         {"f,z_re,y_im\n100,1,2", "both impedance and admittance"},
-         {"f,|Z|,phase\n100,1,2", "does not name the columns"},
-         {"f,impedance,other\n100,1,2", "No column is called"},
-         {"f,z\n100,1\n100,2", "line 3: 100 Hz has another value"},
-         {"f,z\n-1,1", "negative"},
-         {"f,z\n100,0", "cannot be zero"}});
+      expect_refusals([](const std::string &text) { tabulated_admittance(text, "auto", 100); },
+                      {{"100,1,2", "impedance or admittance"},
+                       {"f,z_re,y_im\n100,1,2", "both impedance and admittance"},
+                       {"f,|Z|,phase\n100,1,2", "does not name the columns"},
+                       {"f,impedance,other\n100,1,2", "No column is called"},
+                       {"f,z\n100,1\n100,2", "line 3: 100 Hz has another value"},
+                       {"f,z\n-1,1", "negative"},
+                       {"f,z\n100,0", "cannot be zero"}});
     }
 
     TEST_F(Parsers, SurfaceTablesInterpolateWhatTheyHold)
@@ -329,11 +327,9 @@ namespace bragg::tests
            {"frequency_hz,impedance_re,impedance_im\n100,1,2\n200,3,6",
             "Foam\nf [kHz];Im(Z);Re(Z)\n0,2;6;3\n0,1;2;1",
             "f\tresistance (Pa s/m)\treactance (Pa s/m)\n100\t400\t800\n200\t1200\t2400"})
-        EXPECT_LT(std::abs(SurfaceTable(text, Quantity::from_header, 400).admittance(125) -
-                           1. / Complex(1.5, 3)),
-                  1e-15)
+        EXPECT_LT(std::abs(tabulated_admittance(text, "auto", 125) - 1. / Complex(1.5, 3)), 1e-15)
           << text;
-      EXPECT_EQ(SurfaceTable("100 1\n200 3", Quantity::admittance, 400).admittance(150), 2.);
+      EXPECT_EQ(tabulated_admittance("100 1\n200 3", "admittance", 150), 2.);
     }
   } // namespace
 } // namespace bragg::tests

@@ -5,9 +5,9 @@
 
 namespace bragg::internal
 {
-  /** The text of doc/parameters.md: every entry of Bragg and of the plugins registered so far. */
+  /** A commented parameter file that runs as it is. */
   std::string
-  parameter_reference();
+  parameter_template();
 } // namespace bragg::internal
 
 #endif

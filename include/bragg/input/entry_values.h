@@ -6,6 +6,9 @@
 
 namespace bragg::internal
 {
+  /** Why a plugins::Pattern last refused a value, which ParameterHandler has no way to pass on. */
+  inline thread_local std::string pattern_complaint;
+
   /** Applies a parser to an entry's value, and lays its complaint at the entry's door. */
   template <typename Parser>
   auto

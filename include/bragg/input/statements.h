@@ -7,8 +7,9 @@
 #include <vector>
 
 /**
- * The syntax of dealii::ParameterHandler's files. Its own readers keep no line numbers for later
- * errors, demand the exact letter case, and follow includes from the working directory without end.
+ * The step before dealii::ParameterHandler parses. Its own readers need every name declared before
+ * they start, keep no line numbers for later errors, demand the exact letter case, and follow
+ * includes from the working directory without end.
  */
 namespace bragg::internal
 {
@@ -58,10 +59,6 @@ namespace bragg::internal
   /** The absolute path of the directory that holds the file. */
   std::filesystem::path
   directory_of(const std::filesystem::path &file);
-
-  /** Such as "case.prm, line 7". */
-  std::string
-  place_text(const std::filesystem::path &file, std::size_t line);
 } // namespace bragg::internal
 
 #endif

@@ -35,9 +35,9 @@ namespace bragg::internal
     double
     parse(std::string_view cell);
 
-    /** Call after the last cell. */
-    void
-    check_commas(char separator) const;
+    /** After the last cell, the reason to refuse the table. Empty if there is none. */
+    std::string
+    doubt_about_commas(char separator) const;
 
   private:
     /** The first cell of each form. */

@@ -14,6 +14,10 @@ namespace bragg::internal
   std::string
   decode_text(std::string bytes);
 
+  /** An Error does not name the file. */
+  std::string
+  read_bytes(const std::filesystem::path &file, std::size_t limit, const std::string &remedy);
+
   /** The decoded contents. An Error names the file. */
   std::string
   read_text_file(const std::filesystem::path &file);
@@ -28,6 +32,10 @@ namespace bragg::internal
    */
   std::filesystem::path
   locate_file(const std::filesystem::path &directory, std::string_view typed);
+
+  /** Such as "case.prm, line 7". */
+  std::string
+  place_text(const std::filesystem::path &file, std::size_t line);
 } // namespace bragg::internal
 
 #endif

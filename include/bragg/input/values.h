@@ -30,6 +30,12 @@ namespace bragg::internal
   unsigned int
   parse_count(std::string_view text, unsigned int least, unsigned int most);
 
+  std::vector<unsigned int>
+  parse_counts(std::string_view text, std::size_t size, unsigned int least, unsigned int most);
+
+  std::vector<std::string>
+  parse_list(std::string_view text);
+
   Complex
   parse_complex(std::string_view text);
 

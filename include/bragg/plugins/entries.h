@@ -13,9 +13,61 @@
 namespace bragg::plugins
 {
   /**
-   * Reads the entries of the current subsection. A value that does not fit is refused with an Error
-   * that gives the file, the line, the entry, the value and the remedy. So declare the entries with
-   * dealii::Patterns::Anything, and with an empty default where the user has to give a value.
+   * The form of an entry's value, named after the function of Entries that reads it. Unlike
+   * deal.II's patterns, it tells Bragg what is wrong with a value, and it matches an empty one: an
+   * empty default makes an entry required.
+   */
+  class Pattern : public dealii::Patterns::PatternBase
+  {
+  public:
+    using Check = std::function<void(const std::string &)>;
+
+    /** @p form is a phrase such as "a number". @p check throws an Error that gives the remedy. */
+    Pattern(std::string form, Check check);
+
+    static Pattern
+    number();
+
+    static Pattern
+    counts(std::size_t size, unsigned int least, unsigned int most);
+
+    static Pattern
+    complex_number();
+
+    /** For a direction too. */
+    static Pattern
+    point();
+
+    static Pattern
+    points();
+
+    static Pattern
+    list();
+
+    /** This form, or a keyword such as "auto" in any letter case. */
+    Pattern
+    or_one_of(const std::vector<std::string> &keywords) const;
+
+    bool
+    match(const std::string &text) const override;
+
+    std::string
+    description(OutputStyle style = Machine) const override;
+
+    std::unique_ptr<PatternBase>
+    clone() const override;
+
+  private:
+    std::string form;
+    Check       check;
+
+    /** The description of deal.II's pattern for this form, by which its GUI picks an editor. */
+    std::string standard_description;
+  };
+
+  /**
+   * Reads the entries of the current subsection, whatever their patterns. A value that does not fit
+   * is refused with an Error that gives the file, the line, the entry, the value and the remedy.
    * Every number returned is finite.
    */
   class Entries
@@ -75,6 +127,13 @@ namespace bragg::plugins
   private:
     const dealii::ParameterHandler *prm;
   };
+
+  /** As Bragg's own messages write it. */
+  std::string
+  to_text(double number);
+
+  std::string
+  to_text(const dealii::Tensor<1, 3> &point);
 } // namespace bragg::plugins
 
 #endif

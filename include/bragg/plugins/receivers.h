@@ -14,6 +14,11 @@ namespace bragg::plugins
   class Receivers : public Interface
   {
   public:
+    /** The limits of a job: the number of receivers, and their distance from the origin in metres.
+     */
+    static constexpr unsigned int most_points      = 10'000'000;
+    static constexpr double       largest_distance = 1e9;
+
     enum class Kind
     {
       points,

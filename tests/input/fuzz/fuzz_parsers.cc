@@ -3,19 +3,45 @@
 
 #include <bragg/base/text.h>
 #include <bragg/input/statements.h>
-#include <bragg/input/table_files.h>
 #include <bragg/input/text_file.h>
 #include <bragg/input/values.h>
 #include <bragg/model/placement.h>
+#include <bragg/plugins/files.h>
 
+#include <sys/mman.h>
+
+#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
+#include <fstream>
 #include <functional>
 
 namespace
 {
   using namespace bragg::internal;
   using Parser = std::function<void(const std::string &)>;
+
+  /** Also checks what the plugins rely on: full columns of finite numbers, in the file's order. */
+  void
+  read_table(const std::string &text)
+  {
+    using bragg::plugins::Table;
+    static const std::string file = "/proc/self/fd/" + std::to_string(memfd_create("table", 0));
+    std::ofstream(file, std::ios::binary) << text;
+
+    const auto column = [](const std::string &name, const bool is_optional) {
+      return Table::WantedColumn{
+        name, [name](const Table::Heading &heading) { return heading.has(name); }, is_optional};
+    };
+    const Table table = bragg::plugins::read_table(
+      file, {column("x", false), column("y", false), column("z", text.size() % 2 == 0)}, 100);
+    for (const std::vector<double> &values : table.columns)
+      if (values.empty() || values.size() != table.lines.size() ||
+          !std::is_sorted(table.lines.begin(), table.lines.end()) ||
+          !std::all_of(values.begin(), values.end(),
+                       [](const double x) { return std::isfinite(x); }))
+        std::abort();
+  }
 
   const std::multimap<std::string, Parser> parsers = {
     {"encoding", decode_text},
@@ -26,11 +52,7 @@ namespace
          parse_statements(text, "fuzz");
      }},
     {"json", [](const std::string &text) { parse_json_statements("{" + text, "fuzz"); }},
-    {"table", parse_receiver_list},
-    {"table",
-     [](const std::string &text) {
-       SurfaceTable(text, SurfaceTable::Quantity::impedance, 415).admittance(150);
-     }},
+    {"table", read_table},
     {"value", parse_override},
     {"value", parse_complex},
     {"value", parse_vectors},

@@ -1,0 +1,193 @@
+#include <bragg/geometry/mesh_data.h>
+#include <bragg/geometry/topology.h>
+#include <bragg/input/entry_values.h>
+#include <bragg/plugins/shapes.h>
+
+namespace bragg::plugins
+{
+  using namespace internal;
+
+  namespace
+  {
+    constexpr double unknowns_per_wavelength = 12;
+    constexpr double unknowns_per_circle     = 40;
+    constexpr double unknowns_per_feature    = 6;
+    constexpr double fewest_per_circle       = 8;
+
+    /** Beyond this, the two faces of a plate would count as touching. */
+    constexpr double largest_aspect_ratio = 1e4;
+
+    unsigned int
+    round_up(const double count)
+    {
+      return static_cast<unsigned int>(std::clamp(std::ceil(count - 1e-9), 1., 1. * max_elements));
+    }
+
+    ElementGroup &
+    group_named(MeshData &data, const std::string &name)
+    {
+      for (ElementGroup &group : data.groups)
+        if (group.name == name)
+          return group;
+      return data.groups.emplace_back(
+        ElementGroup{static_cast<int>(data.groups.size() + 1), name, {}});
+    }
+
+    /** Meshes the region, with its two curves at the heights @p lift. */
+    void
+    add_elements(const Prism                 &prism,
+                 const Prism::Region         &region,
+                 const std::array<double, 2> &lift,
+                 const std::string           &group_name,
+                 MeshData                    &data)
+    {
+      const auto [n_along, n_across] = region.divisions_along_and_across;
+      const Vector3 x                = to_vector(prism.x_direction);
+      const Vector3 z                = to_vector(prism.z_direction);
+      ElementGroup &group            = group_named(data, group_name);
+      for (unsigned int j = 0; j < n_across; ++j)
+        for (unsigned int i = 0; i < n_along; ++i)
+          {
+            Element element{Shape::quadrilateral, prism.geometry_degree, {}};
+            for (const ReferencePoint &node : geometry_nodes(element.shape, element.degree))
+              {
+                const double s     = (i + node.u) / n_along;
+                const double t     = (j + node.v) / n_across;
+                const auto   first = region.first_curve(s);
+                const auto   point = first + t * (region.second_curve(s) - first);
+                element.nodes.push_back(point[0] * x + point[1] * cross(z, x) +
+                                        (lift[0] + t * (lift[1] - lift[0])) * z);
+              }
+            group.elements.push_back(static_cast<unsigned int>(data.elements.size()));
+            data.elements.push_back(std::move(element));
+          }
+    }
+  } // namespace
+
+  void
+  Resolution::declare_divisions(dealii::ParameterHandler &prm,
+                                const std::size_t         size,
+                                const std::string        &meaning)
+  {
+    prm.declare_entry("Divisions", "auto",
+                      Pattern::counts(size, 1, max_elements).or_one_of({"auto"}),
+                      meaning + " auto takes enough for the highest frequency and the shape.");
+  }
+
+  Resolution::Resolution(const Entries &entries, const Context &context)
+    : entries(entries)
+    , degree(context.degree)
+    , wavelength(context.speed_of_sound / context.highest_frequency)
+  {
+  }
+
+  std::vector<unsigned int>
+  Resolution::divisions(const std::vector<unsigned int> &automatic,
+                        const std::vector<unsigned int> &least) const
+  {
+    const bool                is_automatic = entries.is("Divisions", "auto");
+    std::vector<unsigned int> divisions =
+      is_automatic ? automatic : entries.counts("Divisions", automatic.size(), 1, max_elements);
+    for (std::size_t i = 0; i < divisions.size(); ++i)
+      {
+        if (divisions[i] < least[i] && !is_automatic)
+          entries.refuse("Divisions", std::to_string(divisions[i]) +
+                                        " is too few to follow the curve. Take at least " +
+                                        std::to_string(least[i]) + ".");
+        divisions[i] = std::max(divisions[i], least[i]);
+      }
+    return divisions;
+  }
+
+  void
+  Resolution::check_lengths(const std::string                  &entry,
+                            const std::initializer_list<double> lengths) const
+  {
+    const auto [shortest, longest] = std::minmax(lengths);
+    if (shortest < 1 / largest_length || longest > largest_length)
+      entries.refuse(entry, "Give the part lengths from " + number_text(1 / largest_length) +
+                              " to " + number_text(largest_length) + " m.");
+    if (longest > largest_aspect_ratio * shortest)
+      entries.refuse(entry, "The part's lengths differ by a factor of " +
+                              number_text(longest / shortest) + ", and " +
+                              number_text(largest_aspect_ratio) +
+                              " is the most. Thicken it, or build it of several cells.");
+  }
+
+  void
+  Resolution::check_element_count(const double count) const
+  {
+    if (count > max_elements)
+      entries.refuse("Divisions",
+                     "This makes " + number_text(count) + " elements, and a part may have " +
+                       std::to_string(max_elements) +
+                       ". Check that lengths are in metres, take fewer divisions, or build the "
+                       "body of several cells.");
+  }
+
+  unsigned int
+  Resolution::along_line(const double length, const double feature_size) const
+  {
+    return round_up(
+      length * std::max(unknowns_per_wavelength / wavelength, unknowns_per_feature / feature_size) /
+      (degree + 1));
+  }
+
+  unsigned int
+  Resolution::along_arc(const double radius, const double angle) const
+  {
+    const double per_circle = std::max(unknowns_per_circle / (degree + 1), fewest_per_circle);
+    return std::max(along_line(radius * angle, infinity), round_up(per_circle * angle / (2 * pi)));
+  }
+
+  unsigned int
+  Resolution::geometry_degree() const
+  {
+    return std::min(degree + 2, max_geometry_degree);
+  }
+
+  Curve
+  straight_line(const dealii::Point<2> &from, const dealii::Point<2> &to)
+  {
+    return [=](const double t) { return from + t * (to - from); };
+  }
+
+  Curve
+  circular_arc(const double radius, const double from_angle, const double to_angle)
+  {
+    return [=](const double t) {
+      const double angle = from_angle + t * (to_angle - from_angle);
+      return dealii::Point<2>(radius * std::cos(angle), radius * std::sin(angle));
+    };
+  }
+
+  void
+  PrismPart::parse_parameters(dealii::ParameterHandler &prm, const Context &context)
+  {
+    const Resolution resolution(Entries(prm), context);
+    prism = read_prism(Entries(prm), resolution);
+
+    double count = 0;
+    for (const Prism::Side &side : prism.sides)
+      count += 1. * side.divisions * prism.n_layers;
+    for (const Prism::Region &region : prism.regions)
+      count += 2. * region.divisions_along_and_across[0] * region.divisions_along_and_across[1];
+    resolution.check_element_count(count);
+  }
+
+  SurfaceMesh
+  PrismPart::make_mesh() const
+  {
+    const double top = prism.height / 2;
+    MeshData     data;
+    for (const Prism::Side &side : prism.sides)
+      add_elements(prism, {{side.divisions, prism.n_layers}, side.curve, side.curve}, {-top, top},
+                   side.group, data);
+    for (const Prism::Region &region : prism.regions)
+      add_elements(prism, region, {-top, -top}, "bottom", data);
+    for (const Prism::Region &region : prism.regions)
+      add_elements(prism, region, {top, top}, "top", data);
+    data.is_flipped = orient_outwards(data.elements);
+    return SurfaceMesh(std::move(data));
+  }
+} // namespace bragg::plugins
