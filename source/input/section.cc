@@ -4,6 +4,8 @@
 
 #include <deal.II/base/utilities.h>
 
+#include <boost/property_tree/xml_parser.hpp>
+
 #include <algorithm>
 #include <sstream>
 
@@ -60,24 +62,57 @@ namespace bragg::internal
         prm.leave_subsection();
     }
 
-    /** The message of deal.II's exception, without its source line and stack trace. */
-    std::string
-    plain_message(const dealii::ExceptionBase &exception)
-    {
-      std::ostringstream message;
-      exception.print_info(message);
-      return squeezed(message.str());
-    }
-
-    std::string
-    comment(const std::string &indent, const std::string &text)
-    {
-      std::string result;
-      for (const std::string &line : dealii::Utilities::break_text_into_lines(text, 90))
-        result.append(indent).append("# ").append(line).append("\n");
-      return result;
-    }
   } // namespace
+
+  std::vector<std::string>
+  Declaration::choices() const
+  {
+    constexpr std::string_view start = "[Selection ";
+    if (pattern == "[Bool]")
+      return {"true", "false"};
+    if (pattern.rfind(start, 0) != 0)
+      return {};
+    const std::vector<std::string_view> words =
+      split(std::string_view(pattern).substr(start.size(), pattern.size() - start.size() - 1), '|');
+    return {words.begin(), words.end()};
+  }
+
+  std::string
+  Declaration::path() const
+  {
+    return joined(sections, "/") + (sections.empty() ? "" : "/") + entry;
+  }
+
+  std::vector<Declaration>
+  list_declarations(const dealii::ParameterHandler &prm)
+  {
+    // Printing is the only way to ask a ParameterHandler what it has declared.
+    using Tree = boost::property_tree::ptree;
+    std::stringstream xml;
+    prm.print_parameters(xml, dealii::ParameterHandler::XML |
+                                dealii::ParameterHandler::KeepDeclarationOrder);
+    Tree tree;
+    boost::property_tree::read_xml(xml, tree);
+
+    std::vector<Declaration>                                       declarations;
+    std::vector<std::pair<std::vector<std::string>, const Tree *>> sections = {
+      {{}, &tree.get_child("ParameterHandler")}};
+    for (std::size_t s = 0; s < sections.size(); ++s)
+      for (const auto &[key, node] : *sections[s].second)
+        {
+          std::vector<std::string> path = sections[s].first;
+          if (node.count("value") > 0)
+            declarations.push_back({path, demangled(key), node.get("default_value", ""),
+                                    node.get("documentation", ""),
+                                    node.get("pattern_description", "")});
+          else
+            {
+              path.push_back(demangled(key));
+              sections.emplace_back(std::move(path), &node);
+            }
+        }
+    return declarations;
+  }
 
   Section::Section(std::string name, std::string place)
     : name(std::move(name))
@@ -242,7 +277,10 @@ namespace bragg::internal
       }
     catch (const dealii::ExceptionBase &exception)
       {
-        throw Error(front + plain_message(exception));
+        // Without deal.II's source line and stack trace.
+        std::ostringstream message;
+        exception.print_info(message);
+        throw Error(front + squeezed(message.str()));
       }
     catch (const std::bad_alloc &)
       {
@@ -265,7 +303,10 @@ namespace bragg::internal
           continue;
         const bool is_comment = as_template && find(declaration.path()) == nullptr;
         if (as_template)
-          text += (text.empty() ? "" : "\n") + comment(indent, declaration.documentation);
+          text += (text.empty() ? "" : "\n") + indent + "# " +
+                  joined(dealii::Utilities::break_text_into_lines(declaration.documentation, 90),
+                         "\n" + indent + "# ") +
+                  "\n";
         for (const std::string &section : declaration.sections)
           text.append(indent).append("subsection ").append(section).append("\n");
         text += set_line(indent + (is_comment ? "# " : ""), declaration.entry,

@@ -3,6 +3,8 @@
 #include <bragg/input/limits.h>
 #include <bragg/input/text_file.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <iconv.h>
 
 #include <algorithm>
@@ -84,41 +86,6 @@ namespace bragg::internal
       throw Error("It is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.");
     }
 
-    /** Never lengthens the text, so it works in place. */
-    void
-    normalize(std::string &text)
-    {
-      // Line ends; no-break spaces; byte-order marks and zero-width spaces; DOS's end of file.
-      constexpr std::array<std::pair<std::string_view, std::string_view>, 8> replacements = {
-        {{"\r\r\n", "\n"},
-         {"\r\n", "\n"},
-         {"\r", "\n"},
-         {"\xc2\xa0", " "},
-         {"\xe2\x80\xaf", " "},
-         {"\xef\xbb\xbf", ""},
-         {"\xe2\x80\x8b", ""},
-         {"\x1a", ""}}};
-
-      std::size_t length = 0;
-      for (std::string_view rest = text; !rest.empty();)
-        {
-          std::string_view taken = rest.substr(0, 1);
-          std::string_view given = taken;
-          if (rest[0] < ' ' || rest[0] > '~')
-            for (const auto &[from, to] : replacements)
-              if (rest.substr(0, from.size()) == from)
-                {
-                  taken = from;
-                  given = to;
-                  break;
-                }
-          if (!given.empty())
-            text[length++] = given[0];
-          rest.remove_prefix(taken.size());
-        }
-      text.resize(length);
-    }
-
     /** The entry of a directory with this name, or else its only one in another letter case. */
     fs::path
     entry_in_any_case(const fs::path &directory, const fs::path &name)
@@ -146,7 +113,17 @@ namespace bragg::internal
     std::string text = to_utf8(std::move(bytes));
     if (text.find('\0') != std::string::npos)
       throw Error("It holds zero bytes, so it is binary or mixes encodings. Save it as UTF-8.");
-    normalize(text);
+    // Line ends; no-break spaces; byte-order marks and zero-width spaces; DOS's end of file.
+    for (const auto &[from, to] : {std::pair("\r\r\n"sv, "\n"),
+                                   {"\r\n", "\n"},
+                                   {"\r", "\n"},
+                                   {"\xc2\xa0", " "},
+                                   {"\xe2\x80\xaf", " "},
+                                   {"\xef\xbb\xbf", ""},
+                                   {"\xe2\x80\x8b", ""},
+                                   {"\x1a", ""}})
+      if (text.find(from) != std::string::npos)
+        boost::algorithm::replace_all(text, from, to);
     return text;
   }
 
