@@ -7,7 +7,7 @@ endif()
 
 find_package(Bragg 0.1 REQUIRED)
 
-foreach(tutorial array coupling)
+foreach(tutorial crystal array coupling)
   add_executable(${tutorial} ${tutorial}.cc)
   deal_ii_setup_target(${tutorial})
   target_link_libraries(${tutorial} Bragg::bragg)

@@ -40,6 +40,7 @@ namespace bragg
                     const Settings                                  &settings   = {},
                     const std::map<unsigned int, BoundaryCondition> &conditions = {});
 
+    /** omega / c, without the attenuation. */
     double
     wavenumber() const;
 
@@ -64,6 +65,13 @@ namespace bragg
     /** The equation with the boundary conditions. On rigid bodies it is 1/2 - K - alpha H. */
     System
     burton_miller_system() const;
+
+    /**
+     * The inverse of that matrix, by the iteration that Solver and the program use. It is much
+     * faster than ComplexGMRES. A product throws an Error if it does not reach the tolerance.
+     */
+    BoundaryOperator
+    inverse(unsigned int max_steps = 2000) const;
 
     /** V, the integral of G. It and the next three ignore the boundary conditions. */
     BoundaryOperator
@@ -101,7 +109,7 @@ namespace bragg
     BoundaryField
     boundary_field(const BoundaryVector &solution) const;
 
-    /** The total pressure less the incident one and its reflection, at points in the fluid. */
+    /** The total pressure less the incident one and its reflection. NaN outside the fluid. */
     std::vector<std::complex<double>>
     scattered_pressure(const BoundaryField                 &field,
                        const std::vector<dealii::Point<3>> &points) const;

@@ -74,6 +74,9 @@ namespace bragg
 
     /** Bytes for each operator. If empty, what the machine or its control group allows. */
     std::optional<std::size_t> memory_limit;
+
+    /** In decibels per kilometre, given the frequency in hertz. If empty, there is none. */
+    std::function<double(double)> attenuation = {};
   };
 
   /** Bragg's subsections Medium, Lattice, Ground, Discretization and Solver in a host's file. */

@@ -23,12 +23,19 @@ namespace bragg::plugins
       Field
       evaluate(const dealii::Point<3> &point, const double wavenumber) const override
       {
+        return evaluate_attenuated(point, wavenumber);
+      }
+
+      Field
+      evaluate_attenuated(const dealii::Point<3>    &point,
+                          const std::complex<double> wavenumber) const override
+      {
+        const std::complex<double> ik(-wavenumber.imag(), wavenumber.real());
         const dealii::Tensor<1, 3> offset   = point - center;
         const double               distance = offset.norm();
         const double               inverse  = 1 / distance;
-        const std::complex<double> pressure = inverse * std::polar(1., wavenumber * distance);
-        const std::complex<double> slope =
-          inverse * std::complex<double>(-inverse, wavenumber) * pressure;
+        const std::complex<double> pressure = inverse * std::exp(ik * distance);
+        const std::complex<double> slope    = inverse * (ik - inverse) * pressure;
         return {pressure, {slope * offset[0], slope * offset[1], slope * offset[2]}};
       }
 

@@ -24,8 +24,16 @@ namespace bragg::plugins
       Field
       evaluate(const dealii::Point<3> &point, const double wavenumber) const override
       {
-        const std::complex<double> pressure = std::polar(1., wavenumber * (heading * point));
-        const std::complex<double> slope    = std::complex<double>(0, wavenumber) * pressure;
+        return evaluate_attenuated(point, wavenumber);
+      }
+
+      Field
+      evaluate_attenuated(const dealii::Point<3>    &point,
+                          const std::complex<double> wavenumber) const override
+      {
+        const std::complex<double> ik(-wavenumber.imag(), wavenumber.real());
+        const std::complex<double> pressure = std::exp(ik * (heading * point));
+        const std::complex<double> slope    = ik * pressure;
         return {pressure, {slope * heading[0], slope * heading[1], slope * heading[2]}};
       }
 

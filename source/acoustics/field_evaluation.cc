@@ -60,15 +60,15 @@ namespace bragg::internal
     class EvaluationWalk : public ReceiverWalk
     {
     public:
-      EvaluationWalk(const Scene             &scene,
-                     const unsigned int       degree,
+      EvaluationWalk(const Scene &scene,
+
                      const bool               with_gradients,
                      std::vector<FieldValue> &results)
         : ReceiverWalk(scene)
         , n_components(with_gradients ? 4 : 1)
         , results(results)
-        , value_integrator({scene.wavenumber, 1., 0., {}, false, scene.tolerance / 4}, degree)
-        , gradient_integrator({scene.wavenumber, 0., 1., {}, false, scene.tolerance / 4}, degree)
+        , value_integrator({scene.green, 1., 0., {}, false, scene.tolerance / 4})
+        , gradient_integrator({scene.green, 0., 1., {}, false, scene.tolerance / 4})
       {
       }
 
@@ -137,14 +137,16 @@ namespace bragg::internal
           {
             const Vector3                    offset = ball.center - source.waves.center;
             const CoaxialTranslation<double> coaxial(
-              WaveKind::outgoing, scene.wavenumber, norm(offset),
+              WaveKind::outgoing, scene.green.wavenumber, norm(offset),
               {source.waves.scale, source.order}, {ball.radius, order});
             translate(coaxial, {offset}, false, 1, {source.coefficients, source.order},
                       {local.data(), order});
           }
-        evaluate(
-          {{{scene.wavenumber, ball.radius, ball.center}, WaveKind::regular, order, local.data()}},
-          receivers);
+        evaluate({{{scene.green.wavenumber, ball.radius, ball.center},
+                   WaveKind::regular,
+                   order,
+                   local.data()}},
+                 receivers);
       }
 
       void
@@ -238,7 +240,7 @@ namespace bragg::internal
 
       const double                tolerance = problem.tolerance / (with_gradients ? 4 : 1);
       std::vector<RadiatingPiece> pieces    = radiating_pieces(problem, field, tolerance);
-      const ReceiverWalk::Scene   scene{pieces, points, tree, problem.wavenumber(), tolerance};
+      const ReceiverWalk::Scene   scene{pieces, points, tree, problem.greens_function(), tolerance};
 
       Demands    demands = no_demands(pieces);
       std::mutex mutex;
@@ -255,8 +257,7 @@ namespace bragg::internal
 
       std::vector<FieldValue> results(points.size());
       parallel_for(tasks.size(), [&](const std::size_t task) {
-        EvaluationWalk(scene, problem.discretization->degree, with_gradients, results)
-          .run(tasks[task]);
+        EvaluationWalk(scene, with_gradients, results).run(tasks[task]);
       });
       return results;
     }
@@ -300,7 +301,8 @@ namespace bragg::internal
                   const std::vector<Vector3> &points,
                   const bool                  with_gradients)
   {
-    const std::optional<Ground> &ground = problem.discretization->structure.ground;
+    const GreensFunction         green  = problem.greens_function();
+    const std::optional<Ground> &ground = green.ground;
     if (points.empty())
       return {};
     if (!ground)
@@ -311,16 +313,7 @@ namespace bragg::internal
       with_images.push_back(ground->mirror_point(point));
     std::vector<FieldValue> results = free_space_field(problem, field, with_images, with_gradients);
     for (std::size_t i = 0; i < points.size(); ++i)
-      {
-        const FieldValue &image = results[points.size() + i];
-        Complex           along_normal;
-        for (unsigned int d = 0; d < 3; ++d)
-          along_normal += ground->normal[d] * image.gradient[d];
-        results[i].value += ground->reflection_coefficient * image.value;
-        for (unsigned int d = 0; d < 3; ++d)
-          results[i].gradient[d] += ground->reflection_coefficient *
-                                    (image.gradient[d] - 2 * ground->normal[d] * along_normal);
-      }
+      green.add_reflection(results[points.size() + i], results[i]);
     results.resize(points.size());
     return results;
   }
@@ -335,9 +328,10 @@ namespace bragg::internal
     std::vector<RadiatingPiece> pieces = radiating_pieces(problem, field, problem.tolerance);
     std::vector<Expansion>      expansions;
     for (RadiatingPiece &piece : pieces)
-      append_far_fields(piece, problem.wavenumber(), problem.tolerance, expansions);
+      append_far_fields(piece, problem.greens_function().modulus(), problem.tolerance, expansions);
 
-    const std::optional<Ground> &ground = problem.discretization->structure.ground;
+    const GreensFunction         green  = problem.greens_function();
+    const std::optional<Ground> &ground = green.ground;
     ComplexVector                amplitudes(directions.size());
     parallel_for((directions.size() + receivers_per_leaf - 1) / receivers_per_leaf,
                  [&](const std::size_t task) {
@@ -356,13 +350,8 @@ namespace bragg::internal
                      add_expansion_values(expansion, batch, sums.data());
                    std::copy_n(sums.begin(), count, &amplitudes[first]);
                    for (std::size_t i = 0; i < count && ground; ++i)
-                     {
-                       // The origin's image lies elsewhere unless the ground passes through it.
-                       const double detour = dot(directions[first + i], ground->mirror_point({}));
-                       amplitudes[first + i] += ground->reflection_coefficient *
-                                                std::polar(1., -problem.wavenumber() * detour) *
-                                                sums[count + i];
-                     }
+                     amplitudes[first + i] +=
+                       green.far_field_reflection(directions[first + i]) * sums[count + i];
                  });
     return amplitudes;
   }

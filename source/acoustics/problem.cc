@@ -1,5 +1,6 @@
 #include <bragg/acoustics/problem.h>
 #include <bragg/acoustics/right_hand_side.h>
+#include <bragg/base/text.h>
 
 #include <algorithm>
 #include <limits>
@@ -87,7 +88,7 @@ namespace bragg::internal
     Equation
     make_equation(const Problem &problem, Trace (*trace)(const Problem &, const SurfaceCondition &))
     {
-      Equation equation{problem.wavenumber(), 1., coupling_length(problem), {}, true,
+      Equation equation{problem.greens_function(), 1., coupling_length(problem), {}, true,
                         problem.tolerance};
       for (const SurfaceCondition &surface : problem.surfaces)
         equation.layers.push_back(trace(problem, surface).layers());
@@ -95,22 +96,57 @@ namespace bragg::internal
     }
   } // namespace
 
+  GreensFunction
+  Problem::greens_function() const
+  {
+    const double nepers_per_decibel = std::log(10.) / 20;
+    const double attenuation        = medium.attenuation ? medium.attenuation(frequency) : 0;
+    return {{wavenumber(), attenuation / 1000 * nepers_per_decibel},
+            discretization->structure.ground};
+  }
+
+  std::optional<std::string>
+  coarse_mesh_warning(const Problem &problem)
+  {
+    constexpr double least_unknowns_per_wavelength = 6;
+    const double     size                          = problem.discretization->largest_element_size();
+    const double     degree = problem.discretization->pieces[0].elements[0].basis->degrees[0];
+    const double     resolved =
+      problem.medium.speed_of_sound * (degree + 1) / (least_unknowns_per_wavelength * size);
+    if (problem.frequency <= resolved)
+      return std::nullopt;
+
+    // Rounded down to whole hertz, or to two digits.
+    const double step = std::min(1., std::pow(10., std::floor(std::log10(resolved)) - 1));
+    return "Warning: the mesh is too coarse above " +
+           number_text(step * std::floor(resolved / step)) + " Hz. At " +
+           number_text(problem.frequency) + " Hz and degree " + number_text(degree) +
+           ", elements should be at most " + number_text(size * resolved / problem.frequency) +
+           " m long, and the longest has " + number_text(size) +
+           " m. Refine the mesh or raise Discretization/Degree.";
+  }
+
+
+  Problem
+  at_rest(Problem problem)
+  {
+    for (SurfaceCondition &surface : problem.surfaces)
+      {
+        surface.velocity = 0.;
+        if (surface.pressure)
+          surface.pressure = 0.;
+      }
+    return problem;
+  }
+
   FieldValue
-  incident_with_reflection(const IncidentField         &field,
-                           const std::optional<Ground> &ground,
-                           const Vector3               &point)
+  incident_with_reflection(const IncidentField  &field,
+                           const GreensFunction &green,
+                           const Vector3        &point)
   {
     FieldValue result = field(point);
-    if (!ground)
-      return result;
-    const FieldValue image  = field(ground->mirror_point(point));
-    const Vector3   &normal = ground->normal;
-    const Complex    upward =
-      normal.x * image.gradient[0] + normal.y * image.gradient[1] + normal.z * image.gradient[2];
-    result.value += ground->reflection_coefficient * image.value;
-    for (unsigned int d = 0; d < 3; ++d)
-      result.gradient[d] +=
-        ground->reflection_coefficient * (image.gradient[d] - 2 * normal[d] * upward);
+    if (green.ground)
+      green.add_reflection(field(green.ground->mirror_point(point)), result);
     return result;
   }
 

@@ -23,8 +23,7 @@ namespace bragg::internal
     , tree(element_balls(dofs.elements), elements_per_leaf)
     , pressure(problem.discretization->columns(piece, field.pressure.data()))
     , normal_derivative(problem.discretization->columns(piece, field.normal_derivative.data()))
-    , degree(problem.discretization->degree)
-    , wavenumber(problem.wavenumber())
+    , green(problem.greens_function())
     , tolerance(tolerance)
     , moments(tree.boxes.size())
   {
@@ -45,8 +44,9 @@ namespace bragg::internal
 
     // A small rigid body has next to no monopole, so the dipole sets the size of the field. The
     // estimate is for sources on the ball's rim, and the mean over a surface is smaller.
-    const double dipole = std::clamp(wavenumber * radius / 2, radius / distance, 1.);
-    return expansion_order(wavenumber, radius, distance, 3 * tolerance * dipole, max_box_order);
+    const double dipole = std::clamp(green.modulus() * radius / 2, radius / distance, 1.);
+    return expansion_order(green.modulus(), radius, distance, 3 * tolerance * dipole,
+                           max_box_order);
   }
 
   Expansion
@@ -55,7 +55,7 @@ namespace bragg::internal
                             const unsigned int order) const
   {
     const Ball &ball = tree.boxes[box].ball;
-    return {{wavenumber, ball.radius, site_positions[column] + ball.center},
+    return {{green.wavenumber, ball.radius, site_positions[column] + ball.center},
             WaveKind::outgoing,
             order,
             &moments[box](0, column)};
@@ -83,7 +83,8 @@ namespace bragg::internal
     std::sort(elements.begin(), elements.end());
     moments[box] = Matrix(n_waves(*demand.order), site_positions.size());
 
-    const std::size_t group_size = std::max(16U, 1024 / ((degree + 1) * (degree + 1)));
+    const std::size_t group_size =
+      std::max<std::size_t>(16, 1024 * dofs.elements.size() / dofs.size());
     for (std::size_t first = 0; first < elements.size(); first += group_size)
       add_moments(
         box, demand,
@@ -104,11 +105,12 @@ namespace bragg::internal
     Matrix                single_layer(moments[box].n_rows(), has_single_layer ? starts.back() : 0);
     constexpr std::size_t n_shares = 4;
     parallel_for(n_shares, [&](const std::size_t share) {
-      ElementMoments integrals(degree);
+      ElementMoments integrals;
       for (std::size_t i = elements.size() * share / n_shares;
            i < elements.size() * (share + 1) / n_shares; ++i)
         {
-          integrals.integrate(dofs.elements[elements[i]], {wavenumber, ball.radius, ball.center},
+          integrals.integrate(dofs.elements[elements[i]],
+                              {green.wavenumber, ball.radius, ball.center},
                               {*demand.order, demand.distance, tolerance / 4});
           integrals.write_outgoing(
             {0., 1.}, double_layer.view().columns(starts[i], starts[i + 1] - starts[i]));

@@ -1,5 +1,6 @@
 #include <bragg/acoustics/receiver_walk.h>
 #include <bragg/numerics/translation.h>
+#include <bragg/operators/machine_rates.h>
 
 namespace bragg::internal
 {
@@ -8,16 +9,19 @@ namespace bragg::internal
     constexpr unsigned int max_local_order = 40;
 
     double
-    nanoseconds_to_evaluate(const unsigned int order, const double n_points)
+    seconds_to_evaluate(const unsigned int order, const double n_points)
     {
-      return n_points * (8 + 0.3 * static_cast<double>(n_waves(order)));
+      return n_points * (machine::seconds_per_evaluated_point +
+                         machine::seconds_per_evaluated_wave * static_cast<double>(n_waves(order)));
     }
 
     double
-    nanoseconds_to_translate(const unsigned int from, const unsigned int to)
+    seconds_to_translate(const unsigned int from, const unsigned int to)
     {
-      return 4000 + 30 * static_cast<double>(n_coaxial_entries(from, to)) +
-             2 * static_cast<double>(n_coaxial_entries(to, to));
+      return machine::seconds_per_translation +
+             machine::seconds_per_computed_translation_entry *
+               static_cast<double>(n_coaxial_entries(from, to)) +
+             machine::seconds_per_turned_entry * static_cast<double>(n_coaxial_entries(to, to));
     }
   } // namespace
 
@@ -108,12 +112,11 @@ namespace bragg::internal
         // One more order than this is kept, for the receivers at the rim of their ball.
         const auto to =
           from && distance - own.ball.radius > 2.5 * box.ball.radius ?
-            expansion_order(scene.wavenumber, box.ball.radius, distance - own.ball.radius,
+            expansion_order(scene.green.modulus(), box.ball.radius, distance - own.ball.radius,
                             scene.tolerance, max_local_order) :
             std::nullopt;
-        const double gain = to ? nanoseconds_to_evaluate(*from, box.size()) -
-                                   nanoseconds_to_translate(*from, *to + 1) :
-                                 0;
+        const double gain =
+          to ? seconds_to_evaluate(*from, box.size()) - seconds_to_translate(*from, *to + 1) : 0;
         if (gain <= 0)
           {
             deferred.push_back(source);
@@ -124,7 +127,7 @@ namespace bragg::internal
         saving += gain;
       }
 
-    if (saving > 2 * nanoseconds_to_evaluate(local_order, box.size()))
+    if (saving > 2 * seconds_to_evaluate(local_order, box.size()))
       expand_locally(translated, receivers_in(box), box.ball, local_order);
     else
       for (const ExpandedSource &expanded : translated)

@@ -24,24 +24,22 @@ namespace bragg::internal
     add_incident(const Discretization &discretization,
                  const Equation       &equation,
                  const IncidentField  &incident,
-                 ComplexVector        &result)
+                 Complex              *result)
     {
       const Structure &structure = discretization.structure;
 
       for (std::size_t p = 0; p < structure.pieces.size(); ++p)
         {
-          const MatrixView columns = discretization.columns(p, result.data());
+          const MatrixView columns = discretization.columns(p, result);
           parallel_for(columns.n_columns, [&](const std::size_t c) {
             const Vector3 site = structure.lattice.position(structure.pieces[p].sites[c]);
             for (std::size_t i = 0; i < columns.n_rows; ++i)
               {
                 const auto &[position, normal] = discretization.pieces[p].collocation_points[i];
                 const FieldValue field =
-                  incident_with_reflection(incident, structure.ground, site + position);
+                  incident_with_reflection(incident, equation.green, site + position);
                 columns(i, c) +=
-                  field.value + equation.derivative_weight *
-                                  (normal.x * field.gradient[0] + normal.y * field.gradient[1] +
-                                   normal.z * field.gradient[2]);
+                  field.value + equation.derivative_weight * derivative(field, normal);
               }
           });
         }
@@ -53,18 +51,27 @@ namespace bragg::internal
                   const IncidentField    &incident,
                   const OperatorSettings &settings)
   {
+    ComplexVector result(problem.discretization->n_dofs());
+    add_right_hand_side(problem, incident, settings, result.data());
+    return result;
+  }
+
+  void
+  add_right_hand_side(const Problem          &problem,
+                      const IncidentField    &incident,
+                      const OperatorSettings &settings,
+                      Complex                *result)
+  {
     const Equation prescribed = prescribed_values_equation(problem);
-    ComplexVector  result(problem.discretization->n_dofs());
     if (is_driven(problem.discretization->structure, prescribed))
       {
         OperatorSettings unpreconditioned = settings;
         unpreconditioned.preconditioner   = PreconditionerType::none;
-        const ComplexVector minus_ones(result.size(), -1.);
+        const ComplexVector minus_ones(problem.discretization->n_dofs(), -1.);
         assemble_system(problem.discretization, prescribed, unpreconditioned)
-          .matrix->vmult(result.data(), minus_ones.data());
+          .matrix->vmult(result, minus_ones.data());
       }
     if (incident)
       add_incident(*problem.discretization, prescribed, incident, result);
-    return result;
   }
 } // namespace bragg::internal

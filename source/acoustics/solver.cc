@@ -5,9 +5,6 @@
 #include <bragg/numerics/stopwatch.h>
 #include <bragg/operators/plan.h>
 #include <bragg/operators/reduced_system.h>
-#include <bragg/operators/system.h>
-
-#include <deal.II/lac/solver_control.h>
 
 #include <algorithm>
 
@@ -18,6 +15,9 @@ namespace bragg::internal
     /** The iteration leaves some of the tolerance to the error of the operator. */
     constexpr double aim = 0.85;
 
+    /** Vectors that each right-hand side needs beside its Krylov basis. */
+    constexpr std::size_t n_work_vectors = 6;
+
     void
     tell(const SolverSettings &settings, const std::string &note)
     {
@@ -25,235 +25,297 @@ namespace bragg::internal
         settings.log(note);
     }
 
-    double
-    length(const ComplexVector &vector)
+    /** How far one right-hand side has got. */
+    struct Progress
     {
-      return frobenius_norm({vector.data(), vector.size(), 1, vector.size()});
-    }
+      SolveStatistics statistics;
+      double          scale = 0;
 
-    /**
-     * Passes every step on to the settings' monitor. GMRES checks a step twice, for its estimate
-     * and then for the true residual. If only the estimate keeps passing, the noise of the products
-     * has reached the tolerance.
-     */
-    class MonitoredControl : public dealii::SolverControl
-    {
-    public:
-      MonitoredControl(const SolverSettings &settings,
-                       const unsigned int    first_step,
-                       const double          scale,
-                       const double          tolerance,
-                       const bool            may_give_up)
-        : dealii::SolverControl(settings.max_steps - first_step, tolerance * scale, false, false)
-        , settings(settings)
-        , first_step(first_step)
-        , scale(scale)
-        , may_give_up(may_give_up)
-      {
-      }
-
-      State
-      check(const unsigned int step, const double residual) override
-      {
-        if (settings.monitor)
-          settings.monitor(first_step + step, residual / scale);
-        const State state = dealii::SolverControl::check(step, residual);
-        n_false_successes += has_succeeded && state != success ? 1 : 0;
-        has_succeeded = state == success;
-        return is_stalled() ? failure : state;
-      }
-
-      bool
-      is_stalled() const
-      {
-        return may_give_up && n_false_successes >= 3;
-      }
-
-    private:
-      const SolverSettings &settings;
-      const unsigned int    first_step;
-      const double          scale;
-      const bool            may_give_up;
-      bool                  has_succeeded     = false;
-      unsigned int          n_false_successes = 0;
-    };
-
-    /** The iterations for one right-hand side. */
-    class Iteration
-    {
-    public:
-      Iteration(const ComplexVector &b, const double tolerance, const SolverSettings &settings)
-        : b(b)
-        , scale(length(b))
-        , tolerance(tolerance)
-        , settings(settings)
-      {
-        solution.unknowns.resize(b.size());
-      }
-
-      /** Improves the solution so far. With @p may_give_up, it stops where noise hides progress. */
-      void
-      run(const System &system, const bool may_give_up)
-      {
-        this->system                = &system;
-        this->may_give_up           = may_give_up;
-        is_stalled                  = false;
-        n_products                  = 0;
-        SolveStatistics &statistics = solution.statistics;
-        statistics.residual         = scale == 0 ? 0 : 1;
-        if (system.reduced && scale > 0)
-          iterate_reduced();
-        if (goes_on())
-          iterate_whole();
-        statistics.converged = statistics.residual <= tolerance;
-      }
-
-      Solution solution;
-      bool     is_stalled = false;
-
-    private:
-      bool
-      goes_on() const
-      {
-        return !is_stalled && solution.statistics.residual > tolerance &&
-               solution.statistics.iterations < settings.max_steps;
-      }
-
-      /** Krylov vectors get the memory that is left. Restarts slow resonant problems badly. */
-      unsigned int
-      basis_size(const std::size_t size) const
-      {
-        std::size_t used = system->matrix->memory_consumption() + 6 * b.size() * sizeof(Complex);
-        used += system->preconditioner ? system->preconditioner->memory_consumption() : 0;
-        used += system->reduced ? system->reduced->memory_consumption() : 0;
-        const double spare =
-          0.85 * (static_cast<double>(settings.operators.memory_limit) - static_cast<double>(used));
-        return static_cast<unsigned int>(
-          std::clamp(std::min(spare, 16e9) / static_cast<double>(size * sizeof(Complex)),
-                     smallest_basis_size, 1000.));
-      }
-
-      void
-      multiply(Complex *dst, const Complex *src)
-      {
-        const Stopwatch stopwatch;
-        system->matrix->vmult(dst, src);
-        double &mean = solution.statistics.product_seconds;
-        mean += (stopwatch.seconds() - mean) / ++n_products;
-      }
-
-      void
-      update_residual(ComplexVector &residual)
-      {
-        multiply(residual.data(), solution.unknowns.data());
-        std::transform(b.begin(), b.end(), residual.begin(), residual.begin(), std::minus<>());
-        solution.statistics.residual = length(residual) / scale;
-      }
-
-      /** Repeats on the true residual, which removes the noise of single precision. */
-      void
-      iterate_reduced()
-      {
-        const ReducedSystem &reduced    = *system->reduced;
-        SolveStatistics     &statistics = solution.statistics;
-        ComplexVector        residual   = b;
-        if (statistics.iterations > 0)
-          update_residual(residual);
-        for (unsigned int round = 0; round < 4 && goes_on(); ++round)
-          {
-            ComplexVector    incoming(reduced.size());
-            MonitoredControl control(settings, statistics.iterations, scale, aim * tolerance,
-                                     may_give_up);
-            solve_gmres([&](Complex *dst, const Complex *src) { reduced.vmult(dst, src); }, {},
-                        reduced.size(), incoming.data(), reduced.right_hand_side(residual).data(),
-                        control, basis_size(reduced.size()));
-            statistics.iterations += control.last_step();
-
-            reduced.recover_solution(residual, incoming);
-            std::transform(residual.begin(), residual.end(), solution.unknowns.begin(),
-                           solution.unknowns.begin(), std::plus<>());
-            update_residual(residual);
-            is_stalled = control.is_stalled();
-          }
-      }
-
-      void
-      iterate_whole()
-      {
-        Product precondition;
-        if (system->preconditioner)
-          precondition = [&](Complex *dst, const Complex *src) {
-            system->preconditioner->vmult(dst, src);
-          };
-        MonitoredControl control(settings, solution.statistics.iterations, scale, aim * tolerance,
-                                 may_give_up);
-        solve_gmres([&](Complex *dst, const Complex *src) { multiply(dst, src); }, precondition,
-                    b.size(), solution.unknowns.data(), b.data(), control, basis_size(b.size()));
-        solution.statistics.iterations += control.last_step();
-        solution.statistics.residual = control.last_value() / scale;
-        is_stalled                   = control.is_stalled();
-      }
-
-      const ComplexVector  &b;
-      const double          scale;
-      const double          tolerance;
-      const SolverSettings &settings;
-      const System         *system      = nullptr;
-      bool                  may_give_up = false;
-      unsigned int          n_products  = 0;
+      /** How often only GMRES's estimate passed. If that goes on, noise has reached the tolerance.
+       */
+      unsigned int n_false_successes = 0;
+      bool         has_succeeded     = false;
     };
   } // namespace
+
+  /** The iterations for one block of right-hand sides. */
+  class SystemSolver::Iteration
+  {
+  public:
+    Iteration(const SystemSolver   &solver,
+              const MatrixView      x,
+              const ConstMatrixView b,
+              const Transposition   op)
+      : columns(b.n_columns)
+      , solver(solver)
+      , system(solver.assembled)
+      , settings(solver.settings)
+      , x(x)
+      , b(b)
+      , op(op)
+    {
+      for (std::size_t j = 0; j < b.n_columns; ++j)
+        columns[j].scale = frobenius_norm(b.columns(j, 1));
+    }
+
+    /** Improves the solutions so far, with the system as it is assembled now. */
+    void
+    run()
+    {
+      for (Progress &column : columns)
+        column.n_false_successes = 0;
+      if (system.make_reduced_system)
+        iterate_reduced();
+      if (!system.make_reduced_system || any_goes_on())
+        iterate([&](const MatrixView dst, const ConstMatrixView src) { multiply(dst, src); },
+                preconditioner(), x, b);
+      for (Progress &column : columns)
+        column.statistics.converged = column.statistics.residual <= solver.equation.tolerance;
+    }
+
+    bool
+    is_stalled() const
+    {
+      return std::any_of(columns.begin(), columns.end(), [&](const Progress &column) {
+        return is_stalled(column) && !column.statistics.converged;
+      });
+    }
+
+    std::vector<Progress> columns;
+    double                product_seconds = 0;
+
+  private:
+    bool
+    is_stalled(const Progress &column) const
+    {
+      return system.precision == Precision::single && column.n_false_successes >= 3;
+    }
+
+    bool
+    goes_on(const Progress &column, const double tolerance) const
+    {
+      return !is_stalled(column) && column.statistics.residual > tolerance &&
+             column.statistics.iterations < settings.max_steps;
+    }
+
+    bool
+    any_goes_on() const
+    {
+      return std::any_of(columns.begin(), columns.end(), [&](const Progress &column) {
+        return goes_on(column, solver.equation.tolerance);
+      });
+    }
+
+    void
+    set_residual(const std::size_t j, const double residual)
+    {
+      columns[j].statistics.residual = residual == 0 ? 0 : residual / columns[j].scale;
+    }
+
+    BlockProduct
+    preconditioner() const
+    {
+      if (!system.preconditioner)
+        return {};
+      return [&](const MatrixView dst, const ConstMatrixView src) {
+        system.preconditioner->apply_to_columns(dst, src, op);
+      };
+    }
+
+    void
+    multiply(const MatrixView dst, const ConstMatrixView src)
+    {
+      const Stopwatch stopwatch;
+      system.matrix->apply_to_columns(dst, src, op);
+      product_seconds +=
+        (stopwatch.seconds() / static_cast<double>(src.n_columns) - product_seconds) / ++n_products;
+    }
+
+    void
+    iterate(const BlockProduct   &matrix,
+            const BlockProduct   &precondition,
+            const MatrixView      solutions,
+            const ConstMatrixView right_hand_sides)
+    {
+      // Krylov vectors get the memory that is left. Restarts slow resonant problems badly.
+      const double spare =
+        solver.spare_bytes() -
+        static_cast<double>(n_work_vectors * b.n_rows * b.n_columns * sizeof(Complex));
+      const double basis_size =
+        std::clamp(std::min(0.85 * spare, 16e9) /
+                     static_cast<double>(solutions.n_rows * solutions.n_columns * sizeof(Complex)),
+                   smallest_basis_size, 1000.);
+
+      solve_gmres(
+        matrix, precondition, solutions, right_hand_sides,
+        [&](const IterationState &state) {
+          Progress &column = columns[state.column];
+          column.statistics.iterations += state.is_estimate ? 1 : 0;
+          set_residual(state.column, state.residual);
+          if (settings.monitor)
+            settings.monitor(column.statistics.iterations, column.statistics.residual);
+          const bool succeeds = column.statistics.residual <= aim * solver.equation.tolerance;
+          column.n_false_successes +=
+            column.has_succeeded && !succeeds && !state.is_estimate ? 1 : 0;
+          column.has_succeeded = succeeds && state.is_estimate;
+          return goes_on(column, aim * solver.equation.tolerance);
+        },
+        std::min<std::size_t>(static_cast<std::size_t>(basis_size), settings.max_steps));
+    }
+
+    /** Repeats on the true residual, which removes the noise of single precision. */
+    void
+    iterate_reduced()
+    {
+      std::shared_ptr<const ReducedSystem> &reduced =
+        solver.reduced[op == Transposition::none ? 0 : 1];
+      if (!reduced)
+        reduced = system.make_reduced_system(op);
+
+      // The negative residuals, and then the negative corrections.
+      Matrix defects(b.n_rows, b.n_columns);
+      for (unsigned int round = 0;; ++round)
+        {
+          if (round > 0 || frobenius_norm(x) != 0)
+            multiply(defects.view(), x);
+          add(b, defects.view(), -1.);
+          for (std::size_t j = 0; j < b.n_columns; ++j)
+            set_residual(j, frobenius_norm(defects.view().columns(j, 1)));
+          if (round == 4 || !any_goes_on())
+            return;
+
+          Matrix incoming(reduced->size(), b.n_columns);
+          iterate(
+            [&](const MatrixView dst, const ConstMatrixView src) { reduced->vmult(dst, src); }, {},
+            incoming.view(), reduced->right_hand_side(defects.view()).view());
+          reduced->recover_solution(defects.view(), incoming.view());
+          add(defects.view(), x, -1.);
+        }
+    }
+
+    const SystemSolver   &solver;
+    const System         &system;
+    const SolverSettings &settings;
+    const MatrixView      x;
+    const ConstMatrixView b;
+    const Transposition   op;
+    unsigned int          n_products = 0;
+  };
+
+  SystemSolver::SystemSolver(const Problem &problem, SolverSettings settings)
+    : discretization(problem.discretization)
+    , settings(std::move(settings))
+    , equation(burton_miller_equation(problem))
+  {
+    assemble();
+  }
+
+  void
+  SystemSolver::assemble() const
+  {
+    const Stopwatch stopwatch;
+    reduced   = {};
+    assembled = {};
+    assembled = assemble_system(discretization, equation, settings.operators);
+    assembly_seconds += assembled.assembly_seconds;
+    preconditioner_seconds += stopwatch.seconds() - assembled.assembly_seconds;
+    for (const std::string &note : assembled.notes)
+      tell(settings, note);
+  }
+
+  System
+  SystemSolver::system() const
+  {
+    const std::lock_guard lock(mutex);
+    if (!assembled.matrix)
+      assemble();
+    return assembled;
+  }
+
+  double
+  SystemSolver::spare_bytes() const
+  {
+    std::size_t used = assembled.matrix->memory_consumption();
+    used += assembled.preconditioner ? assembled.preconditioner->memory_consumption() : 0;
+    for (const auto &system : reduced)
+      used += system ? system->memory_consumption() : 0;
+    return static_cast<double>(settings.operators.memory_limit) - static_cast<double>(used);
+  }
+
+  std::vector<SolveStatistics>
+  SystemSolver::solve(const MatrixView x, const ConstMatrixView b, const Transposition op) const
+  {
+    const std::lock_guard        lock(mutex);
+    std::vector<SolveStatistics> result;
+    while (result.size() < b.n_columns)
+      {
+        if (!assembled.matrix)
+          assemble();
+
+        // As many at once as leave each a fair Krylov basis. More than 32 gain nothing.
+        const double bytes_per_column = (n_work_vectors + machine::typical_iterations) *
+                                        static_cast<double>(b.n_rows * sizeof(Complex));
+        const std::size_t first = result.size();
+        const std::size_t count =
+          std::min(b.n_columns - first,
+                   static_cast<std::size_t>(std::clamp(spare_bytes() / bytes_per_column, 1., 32.)));
+
+        const Stopwatch stopwatch;
+        const double    earlier_seconds = assembly_seconds + preconditioner_seconds;
+        Iteration       iteration(*this, x.columns(first, count), b.columns(first, count), op);
+        iteration.run();
+        const Method      method = assembled.method;
+        const std::size_t bytes  = assembled.matrix->memory_consumption();
+        if (iteration.is_stalled())
+          try
+            {
+              tell(settings, "The noise of single precision reaches the tolerance, so the solve "
+                             "goes on in full precision.");
+              equation.least_precision = Precision::full;
+              assemble();
+              iteration.run();
+            }
+          catch (const Error &error)
+            {
+              // The frequency stays unconverged, and a sweep goes on.
+              equation.least_precision = Precision::single;
+              tell(settings, std::string("Warning: That is not possible. ") + error.what());
+            }
+
+        for (Progress &column : iteration.columns)
+          {
+            SolveStatistics &statistics = result.emplace_back(column.statistics);
+            statistics.method           = assembled.matrix ? assembled.method : method;
+            statistics.operator_bytes =
+              assembled.matrix ? assembled.matrix->memory_consumption() : bytes;
+            statistics.assembly_seconds = assembly_seconds;
+            statistics.product_seconds  = iteration.product_seconds;
+            statistics.solve_seconds    = earlier_seconds + stopwatch.seconds() - assembly_seconds;
+          }
+      }
+    return result;
+  }
 
   SolvePrediction
   predict_solve(const Problem &problem, const SolverSettings &settings, const bool measure_rank)
   {
-    const Equation          equation = burton_miller_equation(problem);
     const std::vector<Plan> plans =
-      make_plans(problem.discretization, equation, settings.operators);
-    const double bytes =
-      measure_rank ? predict_peak_bytes(*problem.discretization, equation, plans.front()) :
-                     plans.front().bytes(problem.discretization->n_dofs(), typical_iterations);
-    return {plans.front().method,
-            std::min(bytes, static_cast<double>(settings.operators.memory_limit)),
-            describe_plan(plans, 0, equation, settings.operators)};
+      make_plans(problem.discretization, burton_miller_equation(problem), settings.operators);
+    const StorageMethod &method = *plans.front().method;
+    const double         bytes =
+      plans.front().bytes(problem.discretization->n_dofs(), plans.front().n_iterations) +
+      (measure_rank ? method.measure_bytes() - method.cost.bytes : 0);
+    return {method.name, std::min(bytes, static_cast<double>(settings.operators.memory_limit)),
+            describe_plan(plans, 0, settings.operators)};
   }
 
   Solution
   solve(const Problem &problem, const IncidentField &incident, const SolverSettings &settings)
   {
-    const Stopwatch     stopwatch;
     const ComplexVector b = right_hand_side(problem, incident, settings.operators);
-    Iteration           iteration(b, problem.tolerance, settings);
-    SolveStatistics    &statistics           = iteration.solution.statistics;
-    Equation            equation             = burton_miller_equation(problem);
-    const auto          assemble_and_iterate = [&]() {
-      const System system = assemble_system(problem.discretization, equation, settings.operators);
-      for (const std::string &note : system.notes)
-        tell(settings, note);
-      iteration.run(system, precision_for(equation.tolerance) == Precision::single);
-      statistics.method = system.method;
-      statistics.assembly_seconds += system.assembly_seconds;
-      statistics.operator_bytes = system.matrix->memory_consumption();
-    };
-
-    assemble_and_iterate();
-    if (iteration.is_stalled && !statistics.converged)
-      {
-        tell(settings, "The noise of single precision reaches the tolerance, so the solve goes on "
-                       "in full precision.");
-        while (precision_for(equation.tolerance) == Precision::single)
-          equation.tolerance *= 0.8;
-        try
-          {
-            assemble_and_iterate();
-          }
-        catch (const Error &error)
-          {
-            // The frequency stays unconverged, and a sweep goes on.
-            tell(settings, std::string("Warning: That is not possible. ") + error.what());
-          }
-      }
-    statistics.solve_seconds = stopwatch.seconds() - statistics.assembly_seconds;
-    return std::move(iteration.solution);
+    Solution            solution{ComplexVector(b.size()), {}};
+    solution.statistics =
+      SystemSolver(problem, settings).solve(as_column(solution.unknowns), as_column(b))[0];
+    return solution;
   }
 } // namespace bragg::internal

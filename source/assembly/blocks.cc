@@ -19,7 +19,7 @@ namespace bragg::internal
         discretization.structure.pieces[source_piece].surfaces;
 #pragma omp parallel
       {
-        ElementIntegrator integrator(equation, discretization.degree);
+        ElementIntegrator integrator(equation);
 #pragma omp for schedule(dynamic, 2)
         for (std::size_t e = 0; e < source.elements.size(); ++e)
           {

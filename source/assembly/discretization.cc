@@ -6,8 +6,16 @@ namespace bragg::internal
 {
   namespace
   {
+    Structure
+    with_degree(Structure structure, const unsigned int degree)
+    {
+      for (Piece &piece : structure.pieces)
+        piece.spaces.assign(piece.elements.size(), {{degree, degree}});
+      return structure;
+    }
+
     std::vector<PieceDofs>
-    distribute_dofs(const Structure &structure, const unsigned int degree)
+    distribute_dofs(const Structure &structure)
     {
       std::vector<PieceDofs> result;
       std::size_t            offset         = 0;
@@ -19,14 +27,17 @@ namespace bragg::internal
           dofs.offset_in_cell = offset_in_cell;
           dofs.first_dof.push_back(0);
           dofs.elements.reserve(piece.elements.size());
-          for (const Element &element : piece.elements)
+          for (std::size_t e = 0; e < piece.elements.size(); ++e)
             {
-              const ElementGeometry &geometry = dofs.elements.emplace_back(element);
-              for (const ReferencePoint &node : pressure_basis(element.shape, degree).nodes)
+              const auto &[degrees, coupling_share] = piece.spaces.at(e);
+              const ElementGeometry &geometry =
+                dofs.elements.emplace_back(piece.elements[e], degrees);
+              for (const ReferencePoint &node : geometry.basis->nodes)
                 {
                   const SurfacePoint point = geometry.evaluate(node);
                   dofs.collocation_points.push_back(
-                    {geometry.center + point.position, normalized(point.area_vector())});
+                    {geometry.center + point.position,
+                     coupling_share * normalized(point.area_vector())});
                 }
               dofs.first_dof.push_back(static_cast<unsigned int>(dofs.size()));
             }
@@ -37,17 +48,18 @@ namespace bragg::internal
     }
   } // namespace
 
-  ElementGeometry::ElementGeometry(const Element &element)
+  ElementGeometry::ElementGeometry(const Element &element, const Degrees &pressure_degrees)
     : shape(element.shape)
     , degree(element.degree)
     , center(element.center())
     , radius(element.radius())
+    , basis(&pressure_basis(shape, pressure_degrees))
   {
-    const LagrangeBasis &basis = geometry_basis(shape, degree);
-    coefficients.resize(basis.n_monomials());
-    for (unsigned int n = 0; n < basis.size(); ++n)
-      for (unsigned int m = 0; m < basis.n_monomials(); ++m)
-        coefficients[m] += basis.coefficient(n, m) * (element.nodes[n] - center);
+    const LagrangeBasis &mapping = geometry_basis(shape, degree);
+    coefficients.resize(mapping.n_monomials());
+    for (unsigned int n = 0; n < mapping.size(); ++n)
+      for (unsigned int m = 0; m < mapping.n_monomials(); ++m)
+        coefficients[m] += mapping.coefficient(n, m) * (element.nodes[n] - center);
 
     const SurfacePoint middle = evaluate(reference_center(shape));
     for (const ReferencePoint &node : geometry_nodes(shape, 2))
@@ -88,9 +100,13 @@ namespace bragg::internal
   }
 
   Discretization::Discretization(Structure structure, const unsigned int degree)
+    : Discretization(with_degree(std::move(structure), degree))
+  {
+  }
+
+  Discretization::Discretization(Structure structure)
     : structure(std::move(structure))
-    , degree(degree)
-    , pieces(distribute_dofs(this->structure, degree))
+    , pieces(distribute_dofs(this->structure))
   {
     for (const Piece &piece : this->structure.pieces)
       {
@@ -123,5 +139,14 @@ namespace bragg::internal
       for (const ElementGeometry &element : piece.elements)
         size = std::max({size, 2 * element.half_lengths[0], 2 * element.half_lengths[1]});
     return size;
+  }
+
+  double
+  Discretization::mean_degree() const
+  {
+    double n_elements = 0;
+    for (const PieceDofs &piece : pieces)
+      n_elements += static_cast<double>(piece.elements.size());
+    return std::sqrt(static_cast<double>(n_dofs_per_cell()) / n_elements) - 1;
   }
 } // namespace bragg::internal

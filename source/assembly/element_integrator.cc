@@ -78,7 +78,7 @@ namespace bragg::internal
       moments.resize(task.basis.n_monomials());
       simd::integrate_moments(task.kernel, position, task.targets[row].normal,
                               {coefficients, task.element.degree}, plane_rule, origin,
-                              task.basis.degree, moments.data());
+                              task.basis.degrees, moments.data());
       for (unsigned int j = 0; j < task.basis.size(); ++j)
         {
           Complex sum;
@@ -112,7 +112,7 @@ namespace bragg::internal
     {
       if (rows.empty())
         return;
-      mapped_rule.reinit(task.element, task.basis, n_points);
+      mapped_rule.reinit(task.element, n_points);
 
       // Batches that stay in the first-level cache.
       constexpr std::size_t batch_size = 128;
@@ -150,7 +150,7 @@ namespace bragg::internal
           if (!shell.empty())
             {
               const auto needed = gauss_points_needed(
-                element.shape, {element.half_lengths, element.radius, element.bending}, accuracy,
+                task.basis, {element.half_lengths, element.radius, element.bending}, accuracy,
                 distance);
               if (needed != n_points)
                 add_regular(task, n_points);
@@ -164,14 +164,14 @@ namespace bragg::internal
     }
   };
 
-  ElementIntegrator::ElementIntegrator(const Equation &equation, const unsigned int degree)
+  ElementIntegrator::ElementIntegrator(const Equation &equation)
     : implementation(std::make_unique<Implementation>())
   {
     implementation->equation = equation;
-    implementation->accuracy = {degree, equation.wavenumber, quadrature_share * equation.tolerance};
+    implementation->accuracy = {equation.green.modulus(), quadrature_share * equation.tolerance};
     implementation->accuracy.hypersingular_length =
       equation.value_weight != 0. ? std::abs(equation.derivative_weight / equation.value_weight) :
-                                    1 / std::hypot(equation.wavenumber, 1.);
+                                    1 / std::hypot(equation.green.modulus(), 1.);
   }
 
   ElementIntegrator::~ElementIntegrator() = default;
@@ -189,13 +189,14 @@ namespace bragg::internal
     Implementation            &self       = *implementation;
     const Complex              value      = factor * self.equation.value_weight;
     const Complex              derivative = factor * self.equation.derivative_weight;
-    const Implementation::Task task{
-      element,
-      pressure_basis(element.shape, self.accuracy.degree),
-      targets,
-      {self.equation.wavenumber, value * weights.single_layer, derivative * weights.single_layer,
-       value * weights.double_layer, derivative * weights.double_layer},
-      block};
+    const Implementation::Task task{element,
+                                    *element.basis,
+                                    targets,
+                                    {self.equation.green.wavenumber, value * weights.single_layer,
+                                     derivative * weights.single_layer,
+                                     value * weights.double_layer,
+                                     derivative * weights.double_layer},
+                                    block};
 
     const double      inner_radius = subdivision_distance * element.radius;
     const double      scale        = 1 / (inner_radius * inner_radius);
@@ -210,7 +211,8 @@ namespace bragg::internal
         else if (row >= first_own && row < first_own + task.basis.size())
           {
             self.add_singular(task, row, task.basis.nodes[row - first_own]);
-            block(row, row - first_own) += factor * self.equation.jump(weights);
+            block(row, row - first_own) +=
+              factor * self.equation.jump(weights, norm(targets[row].normal));
           }
         else
           self.add_nearly_singular(task, row);

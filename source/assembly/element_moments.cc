@@ -16,11 +16,6 @@ namespace bragg::internal
     return balls;
   }
 
-  ElementMoments::ElementMoments(const unsigned int degree)
-    : degree(degree)
-  {
-  }
-
   void
   ElementMoments::evaluate(const SphericalWaves &waves,
                            const unsigned int    order,
@@ -31,8 +26,11 @@ namespace bragg::internal
     for (std::size_t i = 0; i < n_targets; ++i)
       points.set(i, targets[i].position, targets[i].normal);
     const std::size_t size = n_waves(order) * padded(n_targets);
-    at_points.resize(std::max(at_points.size(), 2 * size));
-    regular_waves(waves, order, points, at_points.data(), at_points.data() + size);
+    n_parts                = waves.wavenumber.imag() == 0 ? 1 : 2;
+    at_points.resize(std::max(at_points.size(), 2 * n_parts * size));
+    for (std::size_t part = 0; part < n_parts; ++part)
+      regular_waves(waves, order, points, &at_points[2 * part * size],
+                    &at_points[(2 * part + 1) * size], part == 1);
   }
 
   void
@@ -42,14 +40,13 @@ namespace bragg::internal
   {
     const double distance =
       std::max(accuracy.distance - norm(element.center - waves.center), 1.1 * element.radius);
-    quadrature.reinit(
-      element, degree,
-      gauss_points_needed(element, degree, waves.wavenumber, distance, accuracy.tolerance));
+    quadrature.reinit(element, gauss_points_needed(element, std::abs(waves.wavenumber), distance,
+                                                   accuracy.tolerance));
     evaluate(waves, accuracy.order, quadrature.points.data(), quadrature.points.size());
 
-    const auto n_rows      = static_cast<int>(2 * n_waves(accuracy.order));
+    const auto n_rows      = static_cast<int>(2 * n_parts * n_waves(accuracy.order));
     const auto n_functions = static_cast<int>(quadrature.n_functions);
-    integrals.resize(2 * n_waves(accuracy.order) * quadrature.n_functions);
+    integrals.resize(2 * n_parts * n_waves(accuracy.order) * quadrature.n_functions);
     cblas_dgemm(CblasColMajor, CblasTrans, CblasTrans, n_rows, n_functions,
                 static_cast<int>(points.size()), 1., at_points.data(),
                 static_cast<int>(padded(points.size())), quadrature.weighted_values.data(),
@@ -59,13 +56,11 @@ namespace bragg::internal
   void
   ElementMoments::write_outgoing(const LayerWeights &weights, const MatrixView block) const
   {
+    const std::size_t size = 2 * block.n_rows;
     for (std::size_t j = 0; j < block.n_columns; ++j)
-      {
-        const double *column = &integrals[2 * block.n_rows * j];
-        for (std::size_t w = 0; w < block.n_rows; ++w)
-          block(w, j) =
-            weights.single_layer * column[w] + weights.double_layer * column[block.n_rows + w];
-      }
+      for (std::size_t w = 0, i = n_parts * size * j; w < block.n_rows; ++w, ++i)
+        block(w, j) = weights.single_layer * entry(integrals, i, size) +
+                      weights.double_layer * entry(integrals, block.n_rows + i, size);
   }
 
   void
@@ -77,9 +72,11 @@ namespace bragg::internal
   {
     evaluate(waves, order, targets, block.n_columns);
     const std::size_t stride = padded(block.n_columns);
+    const std::size_t size   = 2 * block.n_rows * stride;
     for (std::size_t i = 0; i < block.n_columns; ++i)
       for (std::size_t w = 0; w < block.n_rows; ++w)
-        block(w, i) = equation.value_weight * at_points[w * stride + i] +
-                      equation.derivative_weight * at_points[(block.n_rows + w) * stride + i];
+        block(w, i) =
+          equation.value_weight * entry(at_points, w * stride + i, size) +
+          equation.derivative_weight * entry(at_points, (block.n_rows + w) * stride + i, size);
   }
 } // namespace bragg::internal

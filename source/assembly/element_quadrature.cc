@@ -36,10 +36,9 @@ namespace bragg::internal
   } // namespace
 
   void
-  MappedRule::reinit(const ElementGeometry             &element,
-                     const LagrangeBasis               &basis,
-                     const std::array<unsigned int, 2> &n_points)
+  MappedRule::reinit(const ElementGeometry &element, const std::array<unsigned int, 2> &n_points)
   {
+    const LagrangeBasis &basis     = *element.basis;
     const ReferenceRule &reference = reference_rule(basis, n_points);
     points.resize(std::size_t{n_points[0]} * n_points[1]);
     area_weights.resize(padded(points.size()));
@@ -54,14 +53,14 @@ namespace bragg::internal
   }
 
   void
-  ElementQuadrature::reinit(const ElementGeometry             &element,
-                            const unsigned int                 degree,
+  ElementQuadrature::reinit(const ElementGeometry &element,
+
                             const std::array<unsigned int, 2> &n_points)
   {
-    const LagrangeBasis    &basis = pressure_basis(element.shape, degree);
+
     thread_local MappedRule rule;
-    rule.reinit(element, basis, n_points);
-    n_functions     = basis.size();
+    rule.reinit(element, n_points);
+    n_functions     = element.basis->size();
     weighted_values = rule.weighted_values;
     points.resize(rule.points.size());
     for (std::size_t q = 0; q < points.size(); ++q)
@@ -70,13 +69,13 @@ namespace bragg::internal
 
   std::array<unsigned int, 2>
   gauss_points_needed(const ElementGeometry &element,
-                      const unsigned int     degree,
-                      const double           wavenumber,
-                      const double           distance,
-                      const double           tolerance)
+
+                      const double wavenumber,
+                      const double distance,
+                      const double tolerance)
   {
-    return gauss_points_needed(element.shape,
+    return gauss_points_needed(*element.basis,
                                {element.half_lengths, element.radius, element.bending},
-                               {degree, wavenumber, tolerance}, distance);
+                               {wavenumber, tolerance}, distance);
   }
 } // namespace bragg::internal

@@ -71,6 +71,7 @@ namespace bragg::internal
     const std::vector<ReferencePoint>       &corners =
       element.shape == Shape::triangle ? triangle : square;
 
+    const double       degree   = std::max(element.basis->degrees[0], element.basis->degrees[1]);
     const SurfacePoint tangents = element.evaluate(point);
     const double       shortest = std::min(element.half_lengths[0], element.half_lengths[1]);
     const double       digits =
@@ -79,7 +80,7 @@ namespace bragg::internal
     const double bending = std::min(element.bending, 1.5);
 
     const unsigned int n_radial =
-      clamp_points(2 * accuracy.degree + 2.1 +
+      clamp_points((element.basis->degrees[0] + element.basis->degrees[1]) + 2.1 +
                    digits * (0.3 + 1.2 * std::sqrt(bending) + 0.25 * std::sqrt(phase)) + phase / 2);
     const LineRule   &along_ray = gauss_rule(n_radial);
     const RadialRule &radial    = radial_rule(n_radial);
@@ -104,7 +105,7 @@ namespace bragg::internal
         const double    n_panels = std::ceil(range / 4.37);
         const double    panel    = range / n_panels;
         const LineRule &angular  = gauss_rule(
-           clamp_points(0.6 + accuracy.degree / 2. + phase / 2 +
+           clamp_points(0.6 + degree / 2. + phase / 2 +
                         (digits + 0.7) * (1.15 / std::asinh(pi / panel) + 0.5 * bending)));
         const std::size_t n_angles = angular.points.size();
         for (std::size_t ray = 0; ray < static_cast<std::size_t>(n_panels) * n_angles; ++ray)

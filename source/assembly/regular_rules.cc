@@ -70,7 +70,7 @@ namespace bragg::internal
       if (distance > subdivision_distance * size.radius)
         {
           append_gauss_rule(element.shape, box,
-                            gauss_points_needed(element.shape, size, accuracy, distance), rule);
+                            gauss_points_needed(*element.basis, size, accuracy, distance), rule);
           return;
         }
       // The point is on the surface, as far as round-off can tell.
@@ -127,20 +127,20 @@ namespace bragg::internal
   }
 
   std::array<unsigned int, 2>
-  gauss_points_needed(const Shape      shape,
-                      const PatchSize &size,
-                      const Accuracy  &accuracy,
-                      const double     distance)
+  gauss_points_needed(const LagrangeBasis &basis,
+                      const PatchSize     &size,
+                      const Accuracy      &accuracy,
+                      const double         distance)
   {
     std::array<unsigned int, 2> result = {};
     for (unsigned int d = 0; d < 2; ++d)
       {
-        const unsigned int jacobian = shape == Shape::triangle ? d : 0;
+        const unsigned int jacobian = basis.shape == Shape::triangle ? d : 0;
         const unsigned int degree =
           first_negligible_degree(size.half_lengths[d], size, accuracy, distance);
         result[d] =
           std::min(max_gauss_points,
-                   std::max(accuracy.degree + 1, (degree + accuracy.degree + jacobian + 1) / 2));
+                   std::max(basis.degrees[d] + 1, (degree + basis.degrees[d] + jacobian + 1) / 2));
       }
     return result;
   }

@@ -13,10 +13,12 @@ namespace bragg::internal
     {
       double sum   = 0;
       double count = 0;
-      for (const PieceDofs &piece : discretization.pieces)
-        for (const ElementGeometry &element : piece.elements)
+      for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
+        for (std::size_t e = 0; e < discretization.pieces[p].elements.size(); ++e)
           {
-            const double width = 2 * std::min(element.half_lengths[0], element.half_lengths[1]);
+            const auto [along_u, along_v] = discretization.pieces[p].elements[e].half_lengths;
+            const double width            = 2 * std::min(along_u, along_v) /
+                                 discretization.structure.pieces[p].spaces[e].coupling_share;
             sum += 1 / (width * width);
             ++count;
           }
@@ -35,7 +37,7 @@ namespace bragg::internal
     for (const PieceDofs &piece : discretization.pieces)
       radius = std::max(radius, enclosing_ball(element_balls(piece.elements)).radius);
     return derivative / (std::abs(equation.value_weight) +
-                         derivative * std::max(equation.wavenumber, 1 / radius));
+                         derivative * std::max(equation.green.modulus(), 1 / radius));
   }
 
   Precision
@@ -43,10 +45,9 @@ namespace bragg::internal
   {
     // The hypersingular entries of a row are large and cancel on smooth vectors; their rounding
     // errors do not.
-    const double points_across = discretization.degree + 1;
+    const double points_across = discretization.mean_degree() + 1;
     const double cancellation  = derivative_length(discretization, equation) * points_across *
                                 points_across * inverse_element_width(discretization);
-    return 2e-7 * cancellation < equation.tolerance ? precision_for(equation.tolerance) :
-                                                      Precision::full;
+    return 2e-7 * cancellation < equation.tolerance ? equation.precision() : Precision::full;
   }
 } // namespace bragg::internal

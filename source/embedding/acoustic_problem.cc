@@ -1,10 +1,10 @@
 #include <bragg/acoustic_problem.h>
-#include <bragg/acoustics/field_evaluation.h>
 #include <bragg/acoustics/right_hand_side.h>
 #include <bragg/embedding/conversions.h>
 #include <bragg/embedding/dof_map.h>
 #include <bragg/embedding/linear_operators.h>
 #include <bragg/operators/system.h>
+#include <iostream>
 
 #include <algorithm>
 #include <mutex>
@@ -27,38 +27,39 @@ namespace bragg
       zero
     };
 
-    /** A null @p matrix is the identity. */
-    BoundaryOperator
-    as_host_operator(const std::shared_ptr<const DofMap>             &dof_map,
-                     const std::shared_ptr<const internal::Operator> &matrix,
-                     const DroppedFaces                               dropped_faces)
-    {
-      const auto product = [=](const DofMap::Kind kind) {
-        return [=](const BoundaryVector &source) {
-          internal::check_size(source.size(), dof_map->n_host_dofs(), "source of the product");
-          BoundaryVector result =
-            dropped_faces == DroppedFaces::identity ? source : BoundaryVector(source.size());
-          if (!matrix)
-            return result;
-          const ComplexVector argument = dof_map->from_host(source.begin(), kind);
-          ComplexVector       values(argument.size());
-          if (kind == DofMap::Kind::field)
-            matrix->vmult(values.data(), argument.data());
-          else
-            matrix->Tvmult(values.data(), argument.data());
-          dof_map->to_host(values, result.begin(), kind);
-          return result;
-        };
-      };
+    using Product = std::function<void(Complex *, const Complex *, internal::Transposition)>;
 
-      BoundaryOperator result;
-      internal::set_products(result, product(DofMap::Kind::field), product(DofMap::Kind::dual));
-      result.reinit_range_vector = [size = dof_map->n_host_dofs()](BoundaryVector &vector,
-                                                                   const bool      omit_zeroing) {
-        vector.reinit(size, omit_zeroing);
+    /** An empty @p product is the identity. */
+    BoundaryOperator
+    as_host_operator(const std::shared_ptr<const DofMap> &dof_map,
+                     const Product                       &product,
+                     const DroppedFaces                   dropped_faces)
+    {
+      return internal::make_operator(dof_map->n_host_dofs(), [=](const BoundaryVector &source,
+                                                                 const internal::Transposition op) {
+        BoundaryVector result =
+          dropped_faces == DroppedFaces::identity ? source : BoundaryVector(source.size());
+        if (!product)
+          return result;
+
+        const auto kind =
+          op == internal::Transposition::none ? DofMap::Kind::field : DofMap::Kind::dual;
+        const ComplexVector argument = dof_map->from_host(source.begin(), kind);
+        ComplexVector       values(argument.size());
+        product(values.data(), argument.data(), op);
+        dof_map->to_host(values, result.begin(), kind);
+        return result;
+      });
+    }
+
+    Product
+    product_with(const std::shared_ptr<const internal::Operator> &matrix)
+    {
+      if (!matrix)
+        return {};
+      return [matrix](Complex *dst, const Complex *src, const internal::Transposition op) {
+        matrix->apply(dst, src, op);
       };
-      result.reinit_domain_vector = result.reinit_range_vector;
-      return result;
     }
 
     /**
@@ -101,18 +102,6 @@ namespace bragg
       return surfaces;
     }
 
-    /** The same operator, without prescribed velocities and pressures. */
-    internal::Problem
-    at_rest(internal::Problem problem)
-    {
-      for (internal::SurfaceCondition &surface : problem.surfaces)
-        {
-          surface.velocity = 0.;
-          if (surface.pressure)
-            surface.pressure = 0.;
-        }
-      return problem;
-    }
   } // namespace
 
   struct AcousticProblem::Implementation
@@ -132,18 +121,20 @@ namespace bragg
       return dof_map->from_host(vector.begin());
     }
 
-    internal::SurfaceField
-    from_host(const BoundaryField &field) const
+    ComplexVector
+    evaluate(const BoundaryField &field, const internal::ReceiverSet &set) const
     {
-      return {from_host(field.pressure, "pressure"),
-              from_host(field.normal_derivative, "normal derivative")};
+      return evaluate_receivers({set}, problem, {},
+                                {from_host(field.pressure, "pressure"),
+                                 from_host(field.normal_derivative, "normal derivative")})[0]
+        .pressure;
     }
 
     BoundaryOperator
     layer_operator(const bool is_differentiated, const internal::LayerWeights &weights) const
     {
       internal::Equation equation;
-      equation.wavenumber        = problem.wavenumber();
+      equation.green             = problem.greens_function();
       equation.value_weight      = is_differentiated ? 0. : 1.;
       equation.derivative_weight = is_differentiated ? 1. : 0.;
       equation.layers.assign(problem.surfaces.size(), weights);
@@ -152,9 +143,9 @@ namespace bragg
 
       internal::OperatorSettings plain = settings;
       plain.preconditioner             = internal::PreconditionerType::none;
-      return as_host_operator(dof_map,
-                              assemble_system(problem.discretization, equation, plain).matrix,
-                              DroppedFaces::zero);
+      return as_host_operator(
+        dof_map, product_with(assemble_system(problem.discretization, equation, plain).matrix),
+        DroppedFaces::zero);
     }
 
     /** It takes an operator of its own, so it is kept for further right-hand sides. */
@@ -202,9 +193,11 @@ namespace bragg
     data->dof_map                = surface.dof_map;
     data->settings               = internal::checked_operator_settings(settings);
     data->problem                = internal::checked_problem(settings, frequency);
-    data->problem.discretization = surface.dof_map->discretization;
+    data->problem.discretization = surface.dof_map->model.discretization;
     data->problem.surfaces       = surface_conditions(surface.dof_map->surface_ids, conditions);
     implementation               = data;
+    if (const auto warning = coarse_mesh_warning(data->problem))
+      std::cerr << "Bragg: " << *warning << '\n';
   }
 
   double
@@ -223,12 +216,32 @@ namespace bragg
   AcousticProblem::System
   AcousticProblem::burton_miller_system() const
   {
-    const Implementation  &data   = *implementation;
-    const internal::System system = assemble_system(
-      data.problem.discretization, burton_miller_equation(data.problem), data.settings);
-    return {as_host_operator(data.dof_map, system.matrix, DroppedFaces::identity),
-            as_host_operator(data.dof_map, system.preconditioner, DroppedFaces::identity),
-            internal::method_names.at(static_cast<std::size_t>(system.method)), system.notes};
+    const Implementation &data   = *implementation;
+    internal::System      system = assemble_system(data.problem.discretization,
+                                                   burton_miller_equation(data.problem), data.settings);
+    if (system.make_reduced_system)
+      system.notes.back() =
+        "The preconditioner solves each body directly. AcousticProblem::inverse() is faster, as it "
+        "iterates only the fields between them.";
+    if (const auto warning = coarse_mesh_warning(data.problem))
+      system.notes.push_back(*warning);
+    return {
+      as_host_operator(data.dof_map, product_with(system.matrix), DroppedFaces::identity),
+      as_host_operator(data.dof_map, product_with(system.preconditioner), DroppedFaces::identity),
+      internal::method_names.at(static_cast<std::size_t>(system.method)), system.notes};
+  }
+
+  BoundaryOperator
+  AcousticProblem::inverse(const unsigned int max_steps) const
+  {
+    const Implementation &data   = *implementation;
+    const auto            solver = std::make_shared<const internal::SystemSolver>(
+      data.problem, internal::SolverSettings{data.settings, max_steps, {}, {}});
+    const auto solve = [solver, size = data.problem.discretization->n_dofs()](
+                         Complex *x, const Complex *b, const internal::Transposition op) {
+      internal::check_convergence(solver->solve({x, size, 1, size}, {b, size, 1, size}, op));
+    };
+    return as_host_operator(data.dof_map, solve, DroppedFaces::identity);
   }
 
   BoundaryOperator
@@ -300,23 +313,15 @@ namespace bragg
   AcousticProblem::scattered_pressure(const BoundaryField                 &field,
                                       const std::vector<dealii::Point<3>> &points) const
   {
-    std::vector<Vector3> positions;
-    for (const dealii::Point<3> &point : points)
-      positions.push_back(internal::checked_vector(point, "point"));
-    ComplexVector pressures;
-    for (const FieldValue &sample :
-         scattered_field(implementation->problem, implementation->from_host(field), positions))
-      pressures.push_back(sample.value);
-    return pressures;
+    return implementation->evaluate(field,
+                                    checked_receivers(points, implementation->dof_map->model));
   }
 
   std::vector<std::complex<double>>
   AcousticProblem::far_field(const BoundaryField                     &field,
                              const std::vector<dealii::Tensor<1, 3>> &directions) const
   {
-    std::vector<Vector3> units;
-    for (const dealii::Tensor<1, 3> &direction : directions)
-      units.push_back(internal::checked_direction(direction, "direction"));
-    return far_field_amplitudes(implementation->problem, implementation->from_host(field), units);
+    return implementation->evaluate(field,
+                                    checked_receivers(directions, implementation->dof_map->model));
   }
 } // namespace bragg

@@ -94,6 +94,27 @@ namespace bragg::internal
     return result;
   }
 
+  ReceiverSet
+  checked_receivers(const std::vector<dealii::Point<3>> &points, const ModelData &model)
+  {
+    ReceiverSet set;
+    for (const dealii::Point<3> &point : points)
+      set.points.push_back(checked_vector(point, "point"));
+    mark_blocked(set, model);
+    return set;
+  }
+
+  ReceiverSet
+  checked_receivers(const std::vector<dealii::Tensor<1, 3>> &directions, const ModelData &model)
+  {
+    ReceiverSet set;
+    set.kind = ReceiverSet::Kind::far_field;
+    for (const dealii::Tensor<1, 3> &direction : directions)
+      set.points.push_back(checked_direction(direction, "direction"));
+    mark_blocked(set, model);
+    return set;
+  }
+
   Problem
   checked_problem(const Settings &settings, const double frequency)
   {
@@ -105,6 +126,10 @@ namespace bragg::internal
                       positive(settings.density, "density")};
     problem.frequency =
       within(frequency, limits::lowest_frequency, limits::highest_frequency, "frequency");
+    if (settings.attenuation)
+      problem.medium.attenuation =
+        [value = within(settings.attenuation(frequency), 0, 8685 * problem.wavenumber(),
+                        "attenuation in dB/km")](double) { return value; };
     problem.tolerance = within(settings.tolerance, 1e-14, 0.1, "tolerance");
     if (settings.coupling)
       problem.coupling = {Coupling::Rule::fixed,

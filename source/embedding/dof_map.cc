@@ -95,23 +95,25 @@ namespace bragg::internal
       surface_ids.push_back(0);
 
     // An element's number travels in the place of its surface, to tell where the element ends up.
-    const Part               part{"surface", mesh.elements, first_numbers(mesh.elements.size()),
-                    first_numbers(lattice.n_sites())};
-    std::vector<std::string> notes;
-    Structure structure = build_structure(lattice, ground, {part}, exposed_ends, notes);
+    model.lattice       = lattice;
+    model.ground        = ground;
+    model.parts         = {{"surface", mesh.elements, first_numbers(mesh.elements.size()),
+                            first_numbers(lattice.n_sites())}};
+    Structure structure = build_structure(lattice, ground, model.parts, exposed_ends, model.notes);
     for (Piece &piece : structure.pieces)
       {
         mesh_elements.push_back(piece.surfaces);
         for (unsigned int &surface : piece.surfaces)
           surface = surfaces[surface];
       }
-    discretization = std::make_shared<const Discretization>(std::move(structure), space.degree);
+    model.discretization =
+      std::make_shared<const Discretization>(std::move(structure), space.degree);
   }
 
   std::size_t
   DofMap::n_host_dofs() const
   {
-    return n_dofs_per_site * discretization->structure.lattice.n_sites();
+    return n_dofs_per_site * model.discretization->structure.lattice.n_sites();
   }
 
   template <typename Visitor>
@@ -120,8 +122,8 @@ namespace bragg::internal
   {
     for (std::size_t p = 0; p < mesh_elements.size(); ++p)
       {
-        const PieceDofs                 &dofs  = discretization->pieces[p];
-        const std::vector<unsigned int> &sites = discretization->structure.pieces[p].sites;
+        const PieceDofs                 &dofs  = model.discretization->pieces[p];
+        const std::vector<unsigned int> &sites = model.discretization->structure.pieces[p].sites;
 #pragma omp parallel for collapse(2) if (sites.size() * dofs.size() > 20000)
         for (std::size_t column = 0; column < sites.size(); ++column)
           for (std::size_t e = 0; e < mesh_elements[p].size(); ++e)
@@ -134,7 +136,7 @@ namespace bragg::internal
   DofMap::from_host(const Complex *host, const Kind kind) const
   {
     const std::vector<Matrix> &changes = kind == Kind::field ? space.bases : inverse_bases;
-    ComplexVector              values(discretization->n_dofs());
+    ComplexVector              values(model.discretization->n_dofs());
     for_each_element([&](const auto &element, const std::size_t site, const std::size_t first) {
       for (std::size_t j = 0; j < element.indices.size(); ++j)
         for (std::size_t i = 0; i < element.indices.size(); ++i)

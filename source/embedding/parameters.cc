@@ -1,100 +1,37 @@
-#include <bragg/embedding/conversions.h>
-#include <bragg/input/declarations.h>
-#include <bragg/input/limits.h>
 
+#include <bragg/model/identity.h>
+#include <bragg/model/read_model.h>
+#include <bragg/parameters.h>
 #include <map>
+#include <set>
 
 namespace bragg
 {
   namespace
   {
-    using plugins::Entries;
+    const std::set<std::string> host_sections = {"Medium", "Lattice", "Ground", "Discretization",
+                                                 "Solver"};
 
-    void
-    read_medium(const Entries &entries, Parameters &result)
+    /** A ParameterHandler does not say what was set, so these are the entries off their defaults.
+     */
+    std::vector<internal::Statement>
+    statements_in(const dealii::ParameterHandler &prm)
     {
-      result.settings.speed_of_sound = entries.positive_number("Speed of sound");
-      result.settings.density        = entries.positive_number("Density");
+      std::vector<internal::Statement> statements;
+      for (const internal::SectionKind &section : internal::fixed_sections())
+        if (host_sections.count(section.name) > 0)
+          {
+            dealii::ParameterHandler defaults;
+            section.declare_parameters(defaults);
+            for (const internal::Declaration &declaration : internal::list_declarations(defaults))
+              if (const std::string value = prm.get({section.name}, declaration.entry);
+                  internal::canonical_text(value) !=
+                  internal::canonical_text(declaration.default_value))
+                statements.push_back(
+                  {{section.name}, declaration.entry, value, "bragg::Parameters", {}, false});
+          }
+      return statements;
     }
-
-    void
-    read_lattice(const Entries &entries, Parameters &result)
-    {
-      Lattice   &lattice = result.lattice;
-      const auto cells   = entries.counts("Cells", 3, 1, internal::limits::cells);
-      lattice.cells      = {cells[0], cells[1], cells[2]};
-      if (!entries.is("Spacing", ""))
-        {
-          if (!entries.is("Vectors", ""))
-            entries.refuse("Spacing", "Give Spacing or Vectors, not both.");
-          const dealii::Point<3> spacing = entries.point("Spacing");
-          lattice = Lattice::rectangular(lattice.cells, {spacing[0], spacing[1], spacing[2]});
-        }
-      else if (!entries.is("Vectors", ""))
-        {
-          const std::vector<dealii::Point<3>> vectors = entries.points("Vectors");
-          if (vectors.size() != 3)
-            entries.refuse("Vectors", "Give three vectors, separated by semicolons.");
-          lattice.vectors = {vectors[0], vectors[1], vectors[2]};
-        }
-      else if (lattice.cells != Lattice().cells)
-        entries.refuse("Cells", "More than one cell needs Spacing or Vectors.");
-      lattice.origin    = entries.point("Origin");
-      lattice.open_ends = entries.is("Exposed ends", "open");
-      internal::checked_lattice(lattice);
-    }
-
-    void
-    read_ground(const Entries &entries, Parameters &result)
-    {
-      const Ground ground{entries.point("Point"), entries.direction("Normal"),
-                          entries.complex_number("Reflection coefficient")};
-      const Ground unset;
-      if (!entries.is("Type", "none"))
-        result.ground = ground;
-      else if (ground.point != unset.point || ground.normal != unset.normal ||
-               ground.reflection_coefficient != unset.reflection_coefficient)
-        entries.refuse("Type", "The other entries would have no effect. Set it to reflecting.");
-    }
-
-    void
-    read_discretization(const Entries &entries, Parameters &result)
-    {
-      result.degree = entries.counts("Degree", 1, 0, internal::max_degree)[0];
-      if (entries.is("Coupling", "i/k") || entries.is("Coupling", "i / k"))
-        result.settings.coupling = [](const double k) { return internal::imaginary_unit / k; };
-      else if (!entries.is("Coupling", "auto"))
-        result.settings.coupling = [alpha = entries.complex_number("Coupling")](double) {
-          return alpha;
-        };
-    }
-
-    void
-    read_solver(const Entries &entries, Parameters &result)
-    {
-      const auto truncation = [&](const std::string &entry) -> std::optional<unsigned int> {
-        if (entries.is(entry, "auto"))
-          return std::nullopt;
-        return entries.counts(entry, 1, 0, internal::limits::truncation_number)[0];
-      };
-      Settings &settings              = result.settings;
-      settings.method                 = entries.text("Method");
-      settings.preconditioner         = entries.text("Preconditioner");
-      settings.tolerance              = entries.positive_number("Tolerance");
-      settings.truncation_number      = truncation("Truncation number");
-      settings.near_truncation_number = truncation("Near truncation number");
-      if (!entries.is("Memory limit", "auto"))
-        settings.memory_limit =
-          internal::parse_entry(entries, "Memory limit", internal::parse_bytes);
-      result.max_steps = entries.counts("Max steps", 1, 1, 1'000'000)[0];
-    }
-
-    const std::map<std::string, void (*)(const Entries &, Parameters &)> readers = {
-      {"Medium", read_medium},
-      {"Lattice", read_lattice},
-      {"Ground", read_ground},
-      {"Discretization", read_discretization},
-      {"Solver", read_solver}};
   } // namespace
 
   Lattice
@@ -130,7 +67,7 @@ namespace bragg
   Parameters::declare_parameters(dealii::ParameterHandler &prm)
   {
     for (const internal::SectionKind &section : internal::fixed_sections())
-      if (readers.count(section.name) > 0)
+      if (host_sections.count(section.name) > 0)
         {
           prm.enter_subsection(section.name);
           section.declare_parameters(prm);
@@ -141,21 +78,44 @@ namespace bragg
   void
   Parameters::parse_parameters(dealii::ParameterHandler &prm)
   {
+    internal::ParameterFile file(statements_in(prm), "bragg::Parameters");
+    internal::ModelSettings model;
+    read_settings(file, model);
+
     Parameters result;
-    for (const auto &[section, read] : readers)
+    for (unsigned int d = 0; d < 3; ++d)
       {
-        prm.enter_subsection(section);
-        try
-          {
-            read(Entries(prm), result);
-          }
-        catch (const Error &error)
-          {
-            prm.leave_subsection();
-            throw Error(section + ": " + error.what());
-          }
-        prm.leave_subsection();
+        result.lattice.cells[d]   = model.lattice.cells[d];
+        result.lattice.vectors[d] = internal::to_point(model.lattice.vectors[d]);
       }
+    result.lattice.origin    = internal::to_point(model.lattice.origin);
+    result.lattice.open_ends = model.exposed_ends == internal::ExposedEnds::open;
+    if (model.ground)
+      result.ground = {internal::to_point(model.ground->point),
+                       internal::to_point(model.ground->normal),
+                       model.ground->reflection_coefficient};
+    result.degree    = model.degree;
+    result.max_steps = model.solver.max_steps;
+
+    const internal::OperatorSettings &operators = model.solver.operators;
+    result.settings                             = {
+                                  model.medium.speed_of_sound,
+                                  model.medium.density,
+                                  {},
+                                  model.tolerance,
+                                  internal::method_names[static_cast<std::size_t>(operators.method)],
+                                  internal::preconditioner_names[static_cast<std::size_t>(operators.preconditioner)],
+                                  operators.truncation_number,
+                                  operators.near_truncation_number,
+                                  std::nullopt,
+                                  model.medium.attenuation};
+    if (!plugins::Entries(file["Solver"].prm).is("Memory limit", "auto"))
+      result.settings.memory_limit = operators.memory_limit;
+    if (model.coupling.rule != internal::Coupling::Rule::automatic)
+      result.settings.coupling = [coupling = model.coupling](const double k) {
+        return coupling.rule == internal::Coupling::Rule::fixed ? coupling.value :
+                                                                  internal::imaginary_unit / k;
+      };
     *this = result;
   }
 } // namespace bragg

@@ -141,17 +141,11 @@ namespace bragg
   BoundaryVector
   PeriodicSurface::interpolate(const SurfaceFunction &function) const
   {
-    const internal::Discretization &discretization = *dof_map->discretization;
-    const internal::Structure      &structure      = discretization.structure;
-
     internal::ComplexVector values;
-    values.reserve(discretization.n_dofs());
-    for (std::size_t piece = 0; piece < structure.pieces.size(); ++piece)
-      for (const unsigned int site : structure.pieces[piece].sites)
-        for (const internal::Target &point : discretization.pieces[piece].collocation_points)
-          values.push_back(
-            function(internal::to_point(structure.lattice.position(site) + point.position),
-                     internal::to_point(point.normal)));
+    dof_map->model.discretization->for_each_collocation_point([&](const internal::Target &point) {
+      values.push_back(
+        function(internal::to_point(point.position), internal::to_point(point.normal)));
+    });
 
     BoundaryVector result(n_dofs());
     dof_map->to_host(values, result.begin());

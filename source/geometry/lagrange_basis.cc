@@ -11,20 +11,21 @@ namespace bragg::internal
   namespace
   {
     std::vector<ReferencePoint>
-    tensor_product(const std::vector<double> &points)
+    tensor_product(const LineRule &along_u, const LineRule &along_v)
     {
       std::vector<ReferencePoint> nodes;
-      for (const double v : points)
-        for (const double u : points)
+      for (const double v : along_v.points)
+        for (const double u : along_u.points)
           nodes.push_back({u, v});
       return nodes;
     }
 
     std::vector<ReferencePoint>
-    make_geometry_nodes(const Shape shape, const unsigned int degree)
+    make_geometry_nodes(const Shape shape, const Degrees &degrees)
     {
+      const unsigned int degree = degrees[0];
       if (shape == Shape::quadrilateral)
-        return tensor_product(gauss_lobatto_rule(degree + 1).points);
+        return tensor_product(gauss_lobatto_rule(degree + 1), gauss_lobatto_rule(degree + 1));
       std::vector<ReferencePoint> nodes;
       for (unsigned int j = 0; j <= degree; ++j)
         for (unsigned int i = 0; i + j <= degree; ++i)
@@ -33,11 +34,12 @@ namespace bragg::internal
     }
 
     std::vector<ReferencePoint>
-    make_collocation_points(const Shape shape, const unsigned int degree)
+    make_collocation_points(const Shape shape, const Degrees &degrees)
     {
-      const std::vector<double> &g = gauss_rule(degree + 1).points;
+      const unsigned int         degree = degrees[0];
+      const std::vector<double> &g      = gauss_rule(degree + 1).points;
       if (shape == Shape::quadrilateral)
-        return tensor_product(g);
+        return tensor_product(gauss_rule(degrees[0] + 1), gauss_rule(degrees[1] + 1));
       // Gauss points averaged over the three barycentric directions are symmetric and interior.
       std::vector<ReferencePoint> nodes;
       for (unsigned int j = 0; j <= degree; ++j)
@@ -49,29 +51,31 @@ namespace bragg::internal
       return nodes;
     }
 
-    template <std::vector<ReferencePoint> (*make_nodes)(Shape, unsigned int)>
+    template <std::vector<ReferencePoint> (*make_nodes)(Shape, const Degrees &)>
     const LagrangeBasis &
-    cached_basis(const Shape shape, const unsigned int degree)
+    cached_basis(const Shape shape, const Degrees &degrees)
     {
-      constexpr unsigned int count = 2 * (max_geometry_degree + 1);
+      constexpr unsigned int count = 2 * (max_geometry_degree + 1) * (max_geometry_degree + 1);
       static std::array<std::unique_ptr<LagrangeBasis>, count> bases;
       static std::array<std::once_flag, count>                 computed;
-      const unsigned int index = 2 * degree + (shape == Shape::triangle ? 1 : 0);
+      const unsigned int index = 2 * (degrees[0] + (max_geometry_degree + 1) * degrees[1]) +
+                                 (shape == Shape::triangle ? 1 : 0);
       std::call_once(computed.at(index), [&]() {
-        bases[index] = std::make_unique<LagrangeBasis>(shape, degree, make_nodes(shape, degree));
+        bases[index] = std::make_unique<LagrangeBasis>(shape, degrees, make_nodes(shape, degrees));
       });
       return *bases[index];
     }
   } // namespace
 
   LagrangeBasis::LagrangeBasis(const Shape                 shape,
-                               const unsigned int          degree,
+                               const Degrees              &degrees,
                                std::vector<ReferencePoint> nodes)
     : shape(shape)
-    , degree(degree)
+    , degrees(degrees)
     , nodes(std::move(nodes))
     , coefficients(std::size_t{size()} * n_monomials())
   {
+    const unsigned int        degree = degrees[0];
     std::vector<unsigned int> monomials;
     for (unsigned int m = 0; m < n_monomials(); ++m)
       if (shape == Shape::quadrilateral || m % (degree + 1) + m / (degree + 1) <= degree)
@@ -102,11 +106,11 @@ namespace bragg::internal
     for (unsigned int n = 0; n < size(); ++n)
       {
         double value = 0;
-        for (unsigned int j = degree + 1; j-- > 0;)
+        for (unsigned int j = degrees[1] + 1; j-- > 0;)
           {
             double row = 0;
-            for (unsigned int i = degree + 1; i-- > 0;)
-              row = row * s + coefficient(n, i + (degree + 1) * j);
+            for (unsigned int i = degrees[0] + 1; i-- > 0;)
+              row = row * s + coefficient(n, i + (degrees[0] + 1) * j);
             value = value * t + row;
           }
         values[n] = value;
@@ -116,12 +120,12 @@ namespace bragg::internal
   const LagrangeBasis &
   geometry_basis(const Shape shape, const unsigned int degree)
   {
-    return cached_basis<make_geometry_nodes>(shape, degree);
+    return cached_basis<make_geometry_nodes>(shape, {degree, degree});
   }
 
   const LagrangeBasis &
-  pressure_basis(const Shape shape, const unsigned int degree)
+  pressure_basis(const Shape shape, const Degrees &degrees)
   {
-    return cached_basis<make_collocation_points>(shape, degree);
+    return cached_basis<make_collocation_points>(shape, degrees);
   }
 } // namespace bragg::internal

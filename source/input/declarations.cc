@@ -68,6 +68,12 @@ namespace bragg::internal
     {
       prm.declare_entry("Speed of sound", "343", Pattern::number(), "In metres per second.");
       prm.declare_entry("Density", "1.21", Pattern::number(), "In kilograms per cubic metre.");
+      prm.declare_entry("Attenuation", "0", Pattern::number().or_one_of({"air"}),
+                        "In decibels per kilometre, or `air` for ISO 9613-1 with the next three "
+                        "entries. They change neither the speed of sound nor the density.");
+      prm.declare_entry("Temperature", "20", Pattern::number(), "In degrees Celsius.");
+      prm.declare_entry("Humidity", "70", Pattern::number(), "Relative, in per cent.");
+      prm.declare_entry("Ambient pressure", "101325", Pattern::number(), "In pascals.");
     }
 
     void

@@ -60,7 +60,9 @@ namespace bragg::internal
     }
   } // namespace
 
-  ParameterFile::ParameterFile(std::vector<Statement> statements, const std::filesystem::path &file)
+  ParameterFile::ParameterFile(std::vector<Statement>       statements,
+                               const std::filesystem::path &file,
+                               const GivenPlugins          &given)
   {
     for (const SectionKind &kind : fixed_sections())
       for (const Declaration &declaration :
@@ -84,10 +86,10 @@ namespace bragg::internal
     add_sections(receiver_sections, receivers);
     distribute(std::move(statements));
 
-    create_plugins(parts);
-    create_plugins(surfaces);
-    create_plugins(sources);
-    create_plugins(receivers);
+    create_plugins(parts, given);
+    create_plugins(surfaces, given);
+    create_plugins(sources, given);
+    create_plugins(receivers, given);
     for (Section &section : sections)
       if (&section != &top_level)
         section.assign(homes);
@@ -206,7 +208,8 @@ namespace bragg::internal
 
   template <typename Kind>
   void
-  ParameterFile::create_plugins(std::vector<NamedPlugin<Kind>> &named_plugins)
+  ParameterFile::create_plugins(std::vector<NamedPlugin<Kind>> &named_plugins,
+                                const GivenPlugins             &given)
   {
     const std::map<std::string, RegisteredPlugin<Kind>> &registry = registered_plugins<Kind>();
     std::vector<std::string>                             types;
@@ -218,6 +221,11 @@ namespace bragg::internal
       {
         Section         &section = *named.section;
         const Statement *type    = section.find("Type");
+        if (const auto plugin = given.find(section.name); plugin != given.end() && type == nullptr)
+          {
+            named.plugin = std::static_pointer_cast<Kind>(plugin->second);
+            continue;
+          }
         if (type == nullptr)
           {
             section.refuse_misspelling_of("Type");

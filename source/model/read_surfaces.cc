@@ -1,5 +1,5 @@
 #include <bragg/base/text.h>
-#include <bragg/model/job_stages.h>
+#include <bragg/model/read_model.h>
 
 #include <algorithm>
 
@@ -11,10 +11,10 @@ namespace bragg::internal
 
     /** Refuses a condition that is not finite, and warns of one that makes energy. */
     void
-    check_condition(const NamedSurface &surface, Job &job)
+    check_condition(const NamedSurface &surface, ModelData &model)
     {
       std::optional<double> active_at;
-      for (const double frequency : job.frequencies)
+      for (const double frequency : model.frequencies)
         {
           const SurfaceCondition condition = surface.condition(frequency);
           if (!std::isfinite(std::abs(condition.admittance) + std::abs(condition.velocity) +
@@ -24,37 +24,38 @@ namespace bragg::internal
             active_at = frequency;
         }
       if (active_at)
-        job.notes.push_back("Warning: the surface " + in_quotes(surface.name) +
-                            " gives off energy at " + number_text(*active_at) +
-                            " Hz, where its admittance has a negative real part.");
+        model.notes.push_back("Warning: the surface " + in_quotes(surface.name) +
+                              " gives off energy at " + number_text(*active_at) +
+                              " Hz, where its admittance has a negative real part.");
     }
   } // namespace
 
   void
-  read_surfaces(ParameterFile &file, const plugins::Context &context, Job &job)
+  read_surfaces(ParameterFile &file, const plugins::Context &context, ModelData &model)
   {
-    job.surfaces = {{"rigid", [](double) { return SurfaceCondition(); }},
-                    {"soft", [](double) {
-                       return SurfaceCondition{0., 0., Complex()};
-                     }}};
+    model.surfaces = {{"rigid", [](double) { return SurfaceCondition(); }},
+                      {"soft", [](double) {
+                         return SurfaceCondition{0., 0., Complex()};
+                       }}};
     for (NamedPlugin<plugins::Surface> &named : file.surfaces)
       {
         named.parse_parameters(context);
-        const std::shared_ptr<const plugins::Surface> surface = std::move(named.plugin);
-        job.surfaces.push_back({named.name, [surface](const double frequency) {
-                                  const auto [admittance, velocity, pressure] =
-                                    surface->condition(frequency);
-                                  return SurfaceCondition{admittance, velocity, pressure};
-                                }});
-        named.section->read([&](const Entries &) { check_condition(job.surfaces.back(), job); });
+        const std::shared_ptr<const plugins::Surface> surface = named.plugin;
+        model.surfaces.push_back({named.name, [surface](const double frequency) {
+                                    const auto [admittance, velocity, pressure] =
+                                      surface->condition(frequency);
+                                    return SurfaceCondition{admittance, velocity, pressure};
+                                  }});
+        named.section->read(
+          [&](const Entries &) { check_condition(model.surfaces.back(), model); });
       }
   }
 
   void
-  remove_unused_surfaces(ParameterFile &file, Job &job)
+  remove_unused_surfaces(ParameterFile &file, ModelData &model)
   {
-    std::vector<bool> is_used(job.surfaces.size());
-    for (const Part &part : job.parts)
+    std::vector<bool> is_used(model.surfaces.size());
+    for (const Part &part : model.parts)
       for (const unsigned int surface : part.surfaces)
         is_used[surface] = true;
     const bool is_overridden =
@@ -66,21 +67,21 @@ namespace bragg::internal
     std::vector<unsigned int> new_index;
     for (std::size_t s = 0; s < is_used.size(); ++s)
       {
-        const std::string name = job.surfaces[s].name;
+        const std::string name = model.surfaces[s].name;
         new_index.push_back(static_cast<unsigned int>(used.size()));
         if (is_used[s])
-          used.push_back(std::move(job.surfaces[s]));
+          used.push_back(std::move(model.surfaces[s]));
         else if (name != "rigid" && name != "soft")
           {
             if (!is_overridden)
               file[""].refuse("Surfaces", in_quotes(name) + " would have no effect. Name it in " +
                                             "the Surface entry of a part, or remove it.");
-            job.notes.push_back("Surface " + name + " is left out, because no part has it now.");
+            model.notes.push_back("Surface " + name + " is left out, because no part has it now.");
             file.remove_surface(name);
           }
       }
-    job.surfaces = std::move(used);
-    for (Part &part : job.parts)
+    model.surfaces = std::move(used);
+    for (Part &part : model.parts)
       for (unsigned int &surface : part.surfaces)
         surface = new_index[surface];
   }

@@ -1,8 +1,8 @@
 #include <bragg/numerics/gmres.h>
 #include <bragg/numerics/large_array.h>
 #include <bragg/numerics/matrix.h>
+#include <bragg/numerics/parallel.h>
 
-#include <deal.II/lac/solver_control.h>
 
 #include <algorithm>
 
@@ -61,12 +61,6 @@ namespace bragg::internal
       std::vector<double>        sines;
     };
 
-    MatrixView
-    as_column(ComplexVector &vector)
-    {
-      return {vector.data(), vector.size(), 1, vector.size()};
-    }
-
     void
     scale(const MatrixView vector, const double factor)
     {
@@ -92,62 +86,103 @@ namespace bragg::internal
         }
       return length;
     }
+
+    /** One column between two restarts. */
+    struct Cycle
+    {
+      IterationState   state;
+      bool             is_finished = false;
+      bool             is_active   = false;
+      std::size_t      dimension   = 0;
+      HessenbergSystem system{0};
+    };
   } // namespace
 
-  bool
-  solve_gmres(const Product         &matrix,
-              const Product         &preconditioner,
-              const std::size_t      size,
-              Complex               *solution,
-              const Complex         *right_hand_side,
-              dealii::SolverControl &control,
-              const unsigned int     max_basis_size)
+  void
+  solve_gmres(const BlockProduct                                &matrix,
+              const BlockProduct                                &preconditioner,
+              const MatrixView                                   solutions,
+              const ConstMatrixView                              right_hand_sides,
+              const std::function<bool(const IterationState &)> &goes_on,
+              const std::size_t                                  max_basis_size)
   {
-    const std::size_t capacity =
-      std::max<std::size_t>(1, std::min<std::size_t>({max_basis_size, control.max_steps(), size}));
-    LargeArray<Complex> storage(size * (capacity + 2));
-    const MatrixView    work{storage.data(), size, 1, size};
-    const MatrixView    basis{storage.data() + size, size, capacity + 1, size};
-    const MatrixView    first = basis.columns(0, 1);
+    const std::size_t size     = solutions.n_rows;
+    const std::size_t width    = solutions.n_columns;
+    const std::size_t capacity = std::max<std::size_t>(1, std::min(max_basis_size, size));
 
-    for (unsigned int step = 0;;)
+    // The vectors of one step are adjacent. Pages that no step reaches cost nothing.
+    LargeArray<Complex> storage(size * width * (capacity + 2));
+    const auto          step_vectors = [&](const std::size_t step) {
+      return MatrixView{storage.data() + (step + 1) * size * width, size, width, size};
+    };
+    const auto basis = [&](const std::size_t column, const std::size_t dimension) {
+      return MatrixView{&step_vectors(0)(0, column), size, dimension, size * width};
+    };
+    const MatrixView work{storage.data(), size, width, size};
+    const MatrixView first = step_vectors(0);
+
+    std::vector<Cycle> cycles(width);
+    const auto         any_is_active = [&]() {
+      return std::any_of(cycles.begin(), cycles.end(),
+                                 [](const Cycle &cycle) { return cycle.is_active; });
+    };
+    while (true)
       {
-        if (std::any_of(solution, solution + size, [](const Complex value) { return value != 0.; }))
-          matrix(first.data, solution);
+        if (frobenius_norm(solutions) != 0)
+          matrix(first, solutions);
         else
           set_zero(first);
-        std::transform(right_hand_side, right_hand_side + size, first.data, first.data,
-                       std::minus<>());
-        const double residual = frobenius_norm(first);
-
-        auto state = control.check(step, residual);
-        if (state != dealii::SolverControl::iterate || residual == 0)
-          return state == dealii::SolverControl::success;
-        scale(first, 1 / residual);
-
-        HessenbergSystem system(residual);
-        std::size_t      dimension = 0;
-        while (state == dealii::SolverControl::iterate && dimension < capacity)
+        add(right_hand_sides, first, -1.);
+        for (std::size_t j = 0; j < width; ++j)
           {
-            const Complex *direction = &basis(0, dimension++);
-            if (preconditioner)
-              preconditioner(work.data, direction);
-            const MatrixView next = basis.columns(dimension, 1);
-            matrix(next.data, preconditioner ? work.data : direction);
+            Cycle       &cycle    = cycles[j];
+            const double residual = frobenius_norm(first.columns(j, 1));
+            cycle.state           = {j, cycle.state.step, residual, false};
+            cycle.is_finished     = cycle.is_finished || !goes_on(cycle.state) || residual == 0;
+            cycle                 = {cycle.state, cycle.is_finished, !cycle.is_finished, 0,
+                                     HessenbergSystem(residual)};
+            scale(first.columns(j, 1), cycle.is_active ? -1 / residual : 0);
+          }
+        if (!any_is_active())
+          return;
 
-            ComplexVector coefficients(dimension);
-            const double  length = orthogonalize(basis.columns(0, dimension), next, coefficients);
-            state = control.check(++step, system.append(std::move(coefficients), length));
-            if (length == 0)
-              break;
-            scale(next, 1 / length);
+        for (std::size_t dimension = 1; dimension <= capacity && any_is_active(); ++dimension)
+          {
+            if (preconditioner)
+              preconditioner(work, step_vectors(dimension - 1));
+            const MatrixView next = step_vectors(dimension);
+            matrix(next, preconditioner ? work : step_vectors(dimension - 1));
+            std::vector<double> lengths(width);
+            const auto          extend = [&](const std::size_t j) {
+              if (Cycle &cycle = cycles[j]; cycle.is_active)
+                {
+                  ComplexVector coefficients(dimension);
+                  lengths[j] = orthogonalize(basis(j, dimension), next.columns(j, 1), coefficients);
+                  cycle.state     = {j, cycle.state.step + 1,
+                                     cycle.system.append(std::move(coefficients), lengths[j]), true};
+                  cycle.dimension = dimension;
+                }
+              scale(next.columns(j, 1), lengths[j] == 0 ? 0 : 1 / lengths[j]);
+            };
+            if (width == 1)
+              extend(0);
+            else
+              parallel_for(width, extend);
+            for (std::size_t j = 0; j < width; ++j)
+              cycles[j].is_active =
+                cycles[j].is_active && goes_on(cycles[j].state) && lengths[j] != 0;
           }
 
-        ComplexVector coefficients = system.solve();
-        multiply(basis.columns(0, dimension), as_column(coefficients), work);
+        set_zero(work);
+        for (std::size_t j = 0; j < width; ++j)
+          if (cycles[j].dimension > 0)
+            {
+              ComplexVector coefficients = cycles[j].system.solve();
+              multiply(basis(j, cycles[j].dimension), as_column(coefficients), work.columns(j, 1));
+            }
         if (preconditioner)
-          preconditioner(first.data, work.data);
-        add(preconditioner ? first : work, {solution, size, 1, size});
+          preconditioner(first, work);
+        add(preconditioner ? first : work, solutions);
       }
   }
 } // namespace bragg::internal

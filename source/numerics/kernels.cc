@@ -9,6 +9,7 @@
 #define HWY_TARGET_INCLUDE "source/numerics/kernels.cc"
 #include <hwy/foreach_target.h>
 
+#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -107,17 +108,19 @@ namespace bragg::internal::simd::HWY_NAMESPACE
     return {hn::NegMulAdd(twice_half, half_sine, all(1.)), twice_half * half_cosine};
   }
 
+  template <bool is_damped>
   HWY_INLINE ComplexPack
-  evaluate(const Kernel     &kernel,
-           const VectorPack &x,
-           const VectorPack &normal_x,
-           const VectorPack &y,
-           const VectorPack &normal_y)
+  evaluate_in_medium(const Kernel     &kernel,
+                     const VectorPack &x,
+                     const VectorPack &normal_x,
+                     const VectorPack &y,
+                     const VectorPack &normal_y)
   {
     const VectorPack difference{x.x - y.x, x.y - y.y, x.z - y.z};
     const Pack       r       = hn::Sqrt(dot(difference, difference));
     const Pack       inverse = all(1.) / r;
-    const Pack       k       = all(kernel.wavenumber);
+    const Pack       k       = all(kernel.wavenumber.real());
+    const Pack       decay   = inverse + all(kernel.wavenumber.imag());
 
     // With g = ik - 1/r, the derivatives are G g a, -G g b and G (k^2 a b + g c).
     const Pack a  = dot(normal_x, difference) * inverse;
@@ -125,26 +128,41 @@ namespace bragg::internal::simd::HWY_NAMESPACE
     const Pack ab = a * b;
     const Pack c  = hn::MulSub(all(3.), ab, dot(normal_x, normal_y)) * inverse;
 
-    const Pack both_re   = all(kernel.both_derivatives.real());
-    const Pack both_im   = all(kernel.both_derivatives.imag());
-    const Pack with_g_re = hn::MulAdd(both_re, c,
-                                      hn::MulSub(all(kernel.target_derivative.real()), a,
-                                                 all(kernel.source_derivative.real()) * b));
-    const Pack with_g_im = hn::MulAdd(both_im, c,
-                                      hn::MulSub(all(kernel.target_derivative.imag()), a,
-                                                 all(kernel.source_derivative.imag()) * b));
-    const Pack wave      = ab * all(kernel.wavenumber * kernel.wavenumber);
-    const Pack re        = hn::NegMulAdd(
-             inverse, with_g_re,
-             hn::NegMulAdd(k, with_g_im, hn::MulAdd(both_re, wave, all(kernel.plain.real()))));
-    const Pack im =
-      hn::NegMulAdd(inverse, with_g_im,
-                    hn::MulAdd(k, with_g_re, hn::MulAdd(both_im, wave, all(kernel.plain.imag()))));
+    const Pack    both_re   = all(kernel.both_derivatives.real());
+    const Pack    both_im   = all(kernel.both_derivatives.imag());
+    const Pack    with_g_re = hn::MulAdd(both_re, c,
+                                         hn::MulSub(all(kernel.target_derivative.real()), a,
+                                                    all(kernel.source_derivative.real()) * b));
+    const Pack    with_g_im = hn::MulAdd(both_im, c,
+                                         hn::MulSub(all(kernel.target_derivative.imag()), a,
+                                                    all(kernel.source_derivative.imag()) * b));
+    const Complex wave      = kernel.both_derivatives * kernel.wavenumber * kernel.wavenumber;
+    const Pack    re        = hn::NegMulAdd(
+                decay, with_g_re,
+                hn::NegMulAdd(k, with_g_im, hn::MulAdd(all(wave.real()), ab, all(kernel.plain.real()))));
+    const Pack im = hn::NegMulAdd(
+      decay, with_g_im,
+      hn::MulAdd(k, with_g_re, hn::MulAdd(all(wave.imag()), ab, all(kernel.plain.imag()))));
 
-    const ComplexPack phase = phase_factor(r * all(kernel.wavenumber / (2 * pi)));
-    const Pack        scale = inverse * all(1. / (4 * pi));
+    const ComplexPack phase = phase_factor(r * all(kernel.wavenumber.real() / (2 * pi)));
+    Pack              scale = inverse * all(1. / (4 * pi));
+    if constexpr (is_damped)
+      scale *= hn::Exp(Tag(), r * all(-kernel.wavenumber.imag()));
     return {scale * hn::MulSub(phase.re, re, phase.im * im),
             scale * hn::MulAdd(phase.re, im, phase.im * re)};
+  }
+
+  /** The exponential function would cost a lossless medium a third more. */
+  HWY_INLINE ComplexPack
+  evaluate(const Kernel     &kernel,
+           const VectorPack &x,
+           const VectorPack &normal_x,
+           const VectorPack &y,
+           const VectorPack &normal_y)
+  {
+    return HWY_LIKELY(kernel.wavenumber.imag() == 0) ?
+             evaluate_in_medium<false>(kernel, x, normal_x, y, normal_y) :
+             evaluate_in_medium<true>(kernel, x, normal_x, y, normal_y);
   }
 
   struct MappedPack
@@ -298,17 +316,17 @@ namespace bragg::internal::simd::HWY_NAMESPACE
   }
 
   void
-  integrate_moments(const Kernel                &given_kernel,
-                    const Vector3               &position,
-                    const Vector3               &normal,
-                    const PolynomialSurface     &surface,
-                    const PlaneRule             &rule,
-                    const std::array<double, 2> &origin,
-                    const unsigned int           degree,
-                    Complex                     *moments)
+  integrate_moments(const Kernel                      &given_kernel,
+                    const Vector3                     &position,
+                    const Vector3                     &normal,
+                    const PolynomialSurface           &surface,
+                    const PlaneRule                   &rule,
+                    const std::array<double, 2>       &origin,
+                    const std::array<unsigned int, 2> &degrees,
+                    Complex                           *moments)
   {
     const Kernel       kernel    = given_kernel;
-    const unsigned int n_moments = (degree + 1) * (degree + 1);
+    const unsigned int n_moments = (degrees[0] + 1) * (degrees[1] + 1);
     std::array<ComplexPack, std::size_t{max_moment_degree + 1} * (max_moment_degree + 1)> sums;
     for (unsigned int m = 0; m < n_moments; ++m)
       sums[m] = {all(0.), all(0.)};
@@ -323,7 +341,7 @@ namespace bragg::internal::simd::HWY_NAMESPACE
         for (unsigned int m = 0; m < n_moments; row *= t)
           {
             Pack monomial = row;
-            for (unsigned int i = 0; i <= degree; ++i, ++m, monomial *= s)
+            for (unsigned int i = 0; i <= degrees[0]; ++i, ++m, monomial *= s)
               sums[m] = {hn::MulAdd(monomial, value.re, sums[m].re),
                          hn::MulAdd(monomial, value.im, sums[m].im)};
           }
@@ -384,17 +402,17 @@ namespace bragg::internal::simd
   }
 
   void
-  integrate_moments(const Kernel                &kernel,
-                    const Vector3               &position,
-                    const Vector3               &normal,
-                    const PolynomialSurface     &surface,
-                    const PlaneRule             &rule,
-                    const std::array<double, 2> &origin,
-                    const unsigned int           degree,
-                    Complex                     *moments)
+  integrate_moments(const Kernel                      &kernel,
+                    const Vector3                     &position,
+                    const Vector3                     &normal,
+                    const PolynomialSurface           &surface,
+                    const PlaneRule                   &rule,
+                    const std::array<double, 2>       &origin,
+                    const std::array<unsigned int, 2> &degrees,
+                    Complex                           *moments)
   {
     HWY_DYNAMIC_DISPATCH(integrate_moments)
-    (kernel, position, normal, surface, rule, origin, degree, moments);
+    (kernel, position, normal, surface, rule, origin, degrees, moments);
   }
 
   std::string

@@ -91,6 +91,39 @@ namespace bragg::internal::wave_kernels::HWY_NAMESPACE
     Number im;
   };
 
+  using ComplexPack = ComplexOf<Pack>;
+
+  HWY_INLINE ComplexPack
+  all(const Complex &value)
+  {
+    return {all(value.real()), all(value.imag())};
+  }
+
+  HWY_INLINE ComplexPack
+  operator+(const ComplexPack &a, const ComplexPack &b)
+  {
+    return {a.re + b.re, a.im + b.im};
+  }
+
+  HWY_INLINE ComplexPack
+  operator*(const Pack &a, const ComplexPack &b)
+  {
+    return {a * b.re, a * b.im};
+  }
+
+  HWY_INLINE ComplexPack
+  operator*(const ComplexPack &a, const ComplexPack &b)
+  {
+    return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+  }
+
+  template <typename Number>
+  HWY_INLINE ComplexOf<Number>
+             make(const ComplexPack &value, const ComplexPack &slope)
+  {
+    return {make<Number>(value.re, slope.re), make<Number>(value.im, slope.im)};
+  }
+
   /** Points relative to a center. */
   struct Points
   {
@@ -167,46 +200,50 @@ namespace bragg::internal::wave_kernels::HWY_NAMESPACE
       }
   }
 
-  /** R_nm divided by the solid harmonic of x / scale: an entire function of r^2. */
-  template <typename Number>
+  /**
+   * R_nm divided by the solid harmonic of x / scale: an entire function of r^2. The factors are
+   * complex if @p k is.
+   */
+  template <typename Number, typename Scalar, typename Factor>
   HWY_INLINE void
-  regular_factors(const SphericalWaves &waves,
-                  const unsigned int    order,
-                  const Points         &points,
-                  ByOrder<Number>      &factors)
+  regular_factors(const Scalar       k,
+                  const double       scale,
+                  const unsigned int order,
+                  const Points      &points,
+                  ByOrder<Factor>   &factors)
   {
     // g_n = (2n + 1)!! j_n(z) / z^n recurs stably downwards from an n at which its Taylor series
     // does not cancel.
-    const double k       = waves.wavenumber;
-    const Pack   square  = all(k * k) * points.square;
-    const double largest = hn::GetLane(hn::MaxOfLanes(Tag(), square));
+    const auto   square  = points.square * all(k * k);
+    const double largest = std::norm(k) * hn::GetLane(hn::MaxOfLanes(Tag(), points.square));
     const auto   top     = std::max(order, static_cast<unsigned int>(largest / 8));
-    Pack         current = all(1.);
-    Pack         above   = all(1.);
-    Pack         term    = all(1.);
+    auto         current = all(Scalar(1.));
+    auto         above   = current;
+    auto         term    = current;
     double       bound   = 1;
     for (double l = 1; bound > 1e-17; ++l)
       {
         const double ratio = 1 / (2 * l * (2 * (top + l) + 1));
         bound *= largest * ratio;
-        term *= all(-ratio) * square;
-        current += term;
-        above += term * all((2. * top + 3) / (2 * (top + l) + 3));
+        term    = all(-ratio) * square * term;
+        current = current + term;
+        above   = above + all((2. * top + 3) / (2 * (top + l) + 3)) * term;
       }
 
-    ByOrder<double> weights;
+    const double                 size = std::sqrt(std::norm(k)) * scale;
+    thread_local ByOrder<Scalar> weights;
     weights[0] = 1;
     for (unsigned int n = 1; n <= order; ++n)
-      weights[n] =
-        weights[n - 1] * k * waves.scale / ((2 * n + 1) * wave_decay(n, k * waves.scale));
+      weights[n] = weights[n - 1] * k * (scale / ((2 * n + 1) * wave_decay(n, size)));
+
     for (unsigned int n = top + 1; n-- > 0;)
       {
-        const Pack slope = all(-1 / (2. * n + 3)) * above;
+        const auto slope = all(-1 / (2. * n + 3)) * above;
         if (n <= order)
-          factors[n] =
-            all(weights[n]) * make<Number>(current, all(k * k) * points.along_normal * slope);
-        above = current;
-        current += all(1 / (2. * n + 1)) * square * slope;
+          factors[n] = make<Number>(all(weights[n]) * current,
+                                    points.along_normal * all(weights[n] * k * k) * slope);
+        above   = current;
+        current = current + all(1 / (2. * n + 1)) * square * slope;
       }
   }
 } // namespace bragg::internal::wave_kernels::HWY_NAMESPACE

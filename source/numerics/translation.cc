@@ -28,33 +28,36 @@ namespace bragg::internal
 
     /** h_n(z) for outgoing waves, else j_n(z), for n up to @p order. */
     std::vector<WideComplex>
-    radial_functions(const WaveKind kind, const double z, const unsigned int order)
+    radial_functions(const WaveKind kind, const Complex z, const unsigned int order)
     {
       std::vector<WideComplex> result(order + 2);
-      if (z == 0)
+      if (z == 0.)
         {
           result[0] = 1;
           return result;
         }
-      const Wide inverse = 1 / Wide{z};
-      result[0]          = inverse * WideComplex(std::sin(z), -std::cos(z));
-      result[1]          = result[0] * WideComplex(inverse, -1);
+      const WideComplex i(0, 1);
+      const WideComplex inverse = Wide{1} / WideComplex(z);
+      result[0]                 = -i * inverse * WideComplex(std::exp(imaginary_unit * z));
+      result[1]                 = result[0] * (inverse - i);
       for (unsigned int n = 1; n <= order; ++n)
-        result[n + 1] = (2 * n + 1) * inverse * result[n] - result[n - 1];
+        result[n + 1] = Wide(2 * n + 1) * inverse * result[n] - result[n - 1];
       if (kind == WaveKind::outgoing)
         return result;
 
       // That recurrence loses j_n beyond n = z. Its ratios recur stably downwards, and the
-      // Wronskian with y_n gives its size.
-      Wide ratio = 0;
-      for (auto n = static_cast<unsigned int>(std::max<double>(order, z) + 8 * std::cbrt(z)) + 20;
+      // Wronskian with h_n gives its size.
+      const double size = std::abs(z);
+      WideComplex  ratio;
+      for (auto n =
+             static_cast<unsigned int>(std::max<double>(order, size) + 8 * std::cbrt(size)) + 20;
            n > order; --n)
-        ratio = 1 / ((2 * n + 1) * inverse - ratio);
+        ratio = Wide{1} / (Wide(2 * n + 1) * inverse - ratio);
       std::vector<WideComplex> regular(order + 2);
       for (unsigned int n = order + 1; n-- > 0;)
         {
-          regular[n] = inverse * inverse / (ratio * result[n].imag() - result[n + 1].imag());
-          ratio      = 1 / ((2 * n + 1) * inverse - ratio);
+          regular[n] = i * inverse * inverse / (ratio * result[n] - result[n + 1]);
+          ratio      = Wide{1} / (Wide(2 * n + 1) * inverse - ratio);
         }
       return regular;
     }
@@ -77,7 +80,7 @@ namespace bragg::internal
     {
     public:
       CoaxialRecurrence(const WaveKind     kind,
-                        const double       z,
+                        const Complex      z,
                         const unsigned int order_a,
                         const unsigned int order_b)
         : lower(std::min(order_a, order_b))
@@ -176,18 +179,20 @@ namespace bragg::internal
 
   template <typename Real>
   CoaxialTranslation<Real>::CoaxialTranslation(const WaveKind     source_kind,
-                                               const double       wavenumber,
+                                               const Complex      wavenumber,
                                                const double       distance,
                                                const ScaledOrder &source,
                                                const ScaledOrder &target)
     : source_order(source.order)
     , target_order(target.order)
   {
-    const bool              is_outgoing    = source_kind == WaveKind::outgoing;
-    const std::vector<Wide> target_factors = scale_factors(wavenumber, target);
-    std::vector<Wide>       source_factors = scale_factors(wavenumber, source);
-    for (Wide &factor : source_factors)
-      factor = is_outgoing ? wavenumber * factor : 1 / factor;
+    const bool               is_outgoing    = source_kind == WaveKind::outgoing;
+    const double             modulus        = std::abs(wavenumber);
+    const std::vector<Wide>  target_factors = scale_factors(modulus, target);
+    std::vector<WideComplex> source_factors;
+    for (const Wide factor : scale_factors(modulus, source))
+      source_factors.push_back(is_outgoing ? factor * WideComplex(imaginary_unit * wavenumber) :
+                                             1 / factor);
     const double typical_size = is_outgoing ? 1 / distance : 1;
 
     CoaxialRecurrence recurrence(source_kind, wavenumber * distance, source_order, target_order);
@@ -199,9 +204,8 @@ namespace bragg::internal
           for (unsigned int n = m; n <= source_order; ++n)
             {
               const WideComplex value = target_factors[l] * source_factors[n] * recurrence(l, n);
-              const Real        re    = narrow<Real>(value.real(), typical_size);
-              const Real        im    = narrow<Real>(value.imag(), typical_size);
-              entries.emplace_back(is_outgoing ? -im : re, is_outgoing ? re : im);
+              entries.emplace_back(narrow<Real>(value.real(), typical_size),
+                                   narrow<Real>(value.imag(), typical_size));
             }
       }
   }

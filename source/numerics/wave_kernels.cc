@@ -17,11 +17,14 @@
 HWY_BEFORE_NAMESPACE();
 namespace bragg::internal::wave_kernels::HWY_NAMESPACE
 {
-  HWY_INLINE ComplexOf<Pack>
-             phase_factor(const Pack &angle)
+  /** exp(ik length). */
+  HWY_INLINE ComplexPack
+  phase_factor(const Complex &k, const Pack &length)
   {
-    const Pack reduced = angle - all(2 * pi) * hn::Round(angle * all(0.5 / pi));
-    return {hn::Cos(Tag(), reduced), hn::Sin(Tag(), reduced)};
+    const Pack        angle   = all(k.real()) * length;
+    const Pack        reduced = angle - all(2 * pi) * hn::Round(angle * all(0.5 / pi));
+    const ComplexPack phase{hn::Cos(Tag(), reduced), hn::Sin(Tag(), reduced)};
+    return k.imag() == 0 ? phase : hn::Exp(Tag(), all(-k.imag()) * length) * phase;
   }
 
   struct WaveWriter
@@ -58,7 +61,8 @@ namespace bragg::internal::wave_kernels::HWY_NAMESPACE
                 const unsigned int    order,
                 const PointBatch     &batch,
                 double               *values,
-                double               *derivatives)
+                double               *derivatives,
+                const bool            imaginary_parts)
   {
     WaveWriter writer;
     writer.stride = padded(batch.size());
@@ -67,7 +71,16 @@ namespace bragg::internal::wave_kernels::HWY_NAMESPACE
         const Points points(batch, i, waves.center);
         writer.values      = values + i;
         writer.derivatives = derivatives + i;
-        regular_factors(waves, order, points, writer.factors);
+        if (waves.wavenumber.imag() == 0)
+          regular_factors<Dual>(waves.wavenumber.real(), waves.scale, order, points,
+                                writer.factors);
+        else
+          {
+            ByOrder<ComplexOf<Dual>> factors;
+            regular_factors<Dual>(waves.wavenumber, waves.scale, order, points, factors);
+            for (unsigned int n = 0; n <= order; ++n)
+              writer.factors[n] = imaginary_parts ? factors[n].im : factors[n].re;
+          }
         visit_harmonics<Dual>(order, points, all(1 / waves.scale), writer);
       }
   }
@@ -100,7 +113,7 @@ namespace bragg::internal::wave_kernels::HWY_NAMESPACE
 
   template <typename Number>
   HWY_INLINE void
-  add_product(const ComplexOf<Number> &a, const ComplexOf<Number> &b, ComplexOf<Pack> &sum)
+  add_product(const ComplexOf<Number> &a, const ComplexOf<Number> &b, ComplexPack &sum)
   {
     sum.re += highest_derivative(a.re * b.re - a.im * b.im);
     sum.im += highest_derivative(a.re * b.im + a.im * b.re);
@@ -117,66 +130,57 @@ namespace bragg::internal::wave_kernels::HWY_NAMESPACE
       angular.coefficients = expansion.coefficients;
       decay[0]             = 1;
       for (unsigned int n = 1; n <= order + 1; ++n)
-        decay[n] = wave_decay(n, waves.wavenumber * waves.scale);
+        decay[n] = wave_decay(n, std::sqrt(std::norm(waves.wavenumber)) * waves.scale);
     }
 
-    HWY_INLINE ComplexOf<Pack>
-               regular(const Points &points)
+    HWY_INLINE ComplexPack
+    regular(const Points &points)
     {
-      ByOrder<Number> factors;
-      regular_factors(waves, order, points, factors);
+      ByOrder<ComplexOf<Number>> factors;
+      regular_factors<Number>(waves.wavenumber, waves.scale, order, points, factors);
       visit_harmonics<Number>(order, points, all(1 / waves.scale), angular);
-      ComplexOf<Pack> sum{all(0.), all(0.)};
+      ComplexPack sum{all(0.), all(0.)};
       for (unsigned int n = 0; n <= order; ++n)
-        {
-          sum.re += highest_derivative(factors[n] * angular.sums[n].re);
-          sum.im += highest_derivative(factors[n] * angular.sums[n].im);
-        }
+        add_product<Number>(factors[n], angular.sums[n], sum);
       return sum;
     }
 
-    HWY_INLINE ComplexOf<Pack>
-               outgoing(const Points &points)
+    HWY_INLINE ComplexPack
+    outgoing(const Points &points)
     {
-      const double k       = waves.wavenumber;
-      const Pack   r       = hn::Sqrt(points.square);
-      const Pack   inverse = all(1.) / r;
+      const Complex k       = waves.wavenumber;
+      const Pack    r       = hn::Sqrt(points.square);
+      const Pack    inverse = all(1.) / r;
       visit_harmonics<Number>(order, points, inverse, angular);
 
       // The upward recurrence of ik h_n s_n, from n = -1 and 0.
-      const ComplexOf<Pack> phase = phase_factor(all(k) * r);
-      ComplexOf<Pack>       current{inverse * phase.re, inverse * phase.im};
-      ComplexOf<Pack>       last{hn::Neg(current.im), current.re};
-      ComplexOf<Pack>       sum{all(0.), all(0.)};
-      const Pack            inverse_argument = all(1 / k) * inverse;
-      const Pack            radial_slope     = all(-k) * inverse * points.along_normal;
+      ComplexPack       current = inverse * phase_factor(k, r);
+      ComplexPack       last{hn::Neg(current.im), current.re};
+      ComplexPack       sum{all(0.), all(0.)};
+      const ComplexPack inverse_argument = inverse * all(std::conj(k) / std::norm(k));
+      const ComplexPack radial_slope     = inverse * points.along_normal * all(-k);
       for (unsigned int n = 0; n <= order; ++n)
         {
-          const Pack            growth = all(2 * n + 1) * inverse_argument;
-          const ComplexOf<Pack> next{growth * current.re - last.re, growth * current.im - last.im};
-          add_product<Number>({make<Number>(current.re, radial_slope * next.re),
-                               make<Number>(current.im, radial_slope * next.im)},
-                              angular.sums[n], sum);
-          const Pack step = all(decay[n + 1]);
-          last            = {step * current.re, step * current.im};
-          current         = {step * next.re, step * next.im};
+          const ComplexPack next = all(2. * n + 1) * inverse_argument * current + all(-1.) * last;
+          add_product<Number>(make<Number>(current, radial_slope * next), angular.sums[n], sum);
+          last    = all(decay[n + 1]) * current;
+          current = all(decay[n + 1]) * next;
         }
       return sum;
     }
 
-    HWY_INLINE ComplexOf<Pack>
-               far_field(const Points &directions)
+    HWY_INLINE ComplexPack
+    far_field(const Points &directions)
     {
       visit_harmonics<Number>(order, directions, all(1.), angular);
       Pack path = all(0.);
       for (unsigned int d = 0; d < 3; ++d)
         path += all(waves.center[d]) * directions.position[d];
-      ComplexOf<Pack> factor = phase_factor(all(-waves.wavenumber) * path);
-      ComplexOf<Pack> sum{all(0.), all(0.)};
+      ComplexPack factor = phase_factor(-waves.wavenumber, path);
+      ComplexPack sum{all(0.), all(0.)};
       for (unsigned int n = 0; n <= order; ++n)
         {
-          add_product<Number>({make<Number>(factor.re, all(0.)), make<Number>(factor.im, all(0.))},
-                              angular.sums[n], sum);
+          add_product<Number>(make<Number>(factor, all(Complex())), angular.sums[n], sum);
           factor = {all(decay[n + 1]) * factor.im, all(-decay[n + 1]) * factor.re};
         }
       return sum;
@@ -197,11 +201,10 @@ namespace bragg::internal::wave_kernels::HWY_NAMESPACE
     const bool                 is_far_field = expansion.kind == WaveKind::far_field;
     for (std::size_t i = 0; i < batch.size(); i += width)
       {
-        const Points          points(batch, i, is_far_field ? Vector3() : expansion.waves.center);
-        const ComplexOf<Pack> sum = is_far_field ? evaluator.far_field(points) :
-                                    expansion.kind == WaveKind::regular ?
-                                                   evaluator.regular(points) :
-                                                   evaluator.outgoing(points);
+        const Points      points(batch, i, is_far_field ? Vector3() : expansion.waves.center);
+        const ComplexPack sum = is_far_field                        ? evaluator.far_field(points) :
+                                expansion.kind == WaveKind::regular ? evaluator.regular(points) :
+                                                                      evaluator.outgoing(points);
         std::array<double, width> re;
         std::array<double, width> im;
         hn::StoreU(sum.re, Tag(), re.data());
@@ -252,9 +255,11 @@ namespace bragg::internal
                 const unsigned int    order,
                 const PointBatch     &points,
                 double               *values,
-                double               *derivatives)
+                double               *derivatives,
+                const bool            imaginary_parts)
   {
-    wave_kernels::regular_waves_function()(waves, order, points, values, derivatives);
+    wave_kernels::regular_waves_function()(waves, order, points, values, derivatives,
+                                           imaginary_parts);
   }
 
   void

@@ -1,8 +1,8 @@
 #include <bragg/numerics/large_array.h>
 #include <bragg/numerics/lattice_fft.h>
+#include <bragg/numerics/operator.h>
 #include <bragg/numerics/packed_triangle.h>
 #include <bragg/operators/block_convolution.h>
-#include <bragg/operators/reversible_operator.h>
 
 #include <cblas.h>
 #include <omp.h>
@@ -22,20 +22,30 @@ namespace bragg::internal
       return lengths;
     }
 
+    /** Of a block with @p n_vectors adjacent vectors. */
     template <typename Number>
     void
-    add_product(
-      const bool transpose, const std::size_t size, const Number *block, const Number *x, Number *y)
+    add_product(const bool        transpose,
+                const std::size_t size,
+                const std::size_t n_vectors,
+                const Number     *block,
+                const Number     *x,
+                Number           *y)
     {
-      const Number   one  = 1;
-      const auto     n    = static_cast<int>(size);
-      constexpr auto gemv = std::is_same_v<Number, Complex> ? cblas_zgemv : cblas_cgemv;
-      gemv(CblasColMajor, transpose ? CblasTrans : CblasNoTrans, n, n, &one, block, n, x, 1, &one,
-           y, 1);
+      const Number          one  = 1;
+      const auto            n    = static_cast<int>(size);
+      const CBLAS_TRANSPOSE flag = transpose ? CblasTrans : CblasNoTrans;
+      constexpr auto        gemv = std::is_same_v<Number, Complex> ? cblas_zgemv : cblas_cgemv;
+      constexpr auto        gemm = std::is_same_v<Number, Complex> ? cblas_zgemm : cblas_cgemm;
+      if (n_vectors == 1)
+        gemv(CblasColMajor, flag, n, n, &one, block, n, x, 1, &one, y, 1);
+      else
+        gemm(CblasColMajor, flag, CblasNoTrans, n, static_cast<int>(n_vectors), n, &one, block, n,
+             x, n, &one, y, n);
     }
 
     template <typename Number>
-    class BlockConvolution : public ReversibleOperator
+    class BlockConvolution : public BlockOperator
     {
     public:
       BlockConvolution(const Periodicity   &periodicity,
@@ -155,15 +165,59 @@ namespace bragg::internal
 #pragma omp parallel for schedule(static) if (fft.size() > 1)
         for (std::size_t position = 0; position < fft.size(); ++position)
           {
-            std::fill_n(&y(0, position), block_size, Number());
-            add_product(transpose, block_size, toeplitz.data() + position * n_entries,
-                        &x(0, position), &y(0, position));
+            std::fill_n(&y(0, position), y.n_rows, Number());
+            add_product(transpose, block_size, x.n_rows / block_size,
+                        toeplitz.data() + position * n_entries, &x(0, position), &y(0, position));
             if (const std::size_t reversed = negated(position, true, false);
                 periodicity.mirror_axis())
-              add_product(transpose, block_size,
+              add_product(transpose, block_size, x.n_rows / block_size,
                           hankel.data() + (transpose ? reversed : position) * n_entries,
                           &x(0, reversed), &y(0, position));
           }
+      }
+
+      /** The whole block at a frequency: a triangle and the transposed one at the opposite. */
+      void
+      unpack(const Number *triangle, const Number *opposite, Number *block) const
+      {
+        std::fill_n(block, block_size * block_size, Number());
+        for (std::size_t j = 0; j < block_size; ++j)
+          {
+            const std::size_t first = first_packed_row(j);
+            for (std::size_t i = j; i < block_size; ++i)
+              {
+                block[i + j * block_size] += triangle[i - first];
+                block[j + i * block_size] += opposite[i - first];
+              }
+            triangle += padded(block_size) - first;
+            opposite += padded(block_size) - first;
+          }
+      }
+
+      /** For several vectors, a matrix product makes up for the unpacking. */
+      void
+      multiply_unpacked(const BasicMatrixView<Number> x, const BasicMatrixView<Number> y) const
+      {
+        const std::size_t n_vectors = x.n_rows / block_size;
+#pragma omp parallel
+        {
+          LargeArray<Number> block(block_size * block_size);
+#pragma omp for schedule(dynamic, 1 + fft.size() / 64)
+          for (std::size_t position = 0; position < fft.size(); ++position)
+            {
+              std::fill_n(&y(0, position), y.n_rows, Number());
+              unpack(toeplitz.data() + position * n_entries,
+                     toeplitz.data() + negated(position, true, true) * n_entries, block.data());
+              add_product(false, block_size, n_vectors, block.data(), &x(0, position),
+                          &y(0, position));
+              if (!periodicity.mirror_axis())
+                continue;
+              unpack(hankel.data() + position * n_entries,
+                     hankel.data() + negated(position, false, true) * n_entries, block.data());
+              add_product(false, block_size, n_vectors, block.data(),
+                          &x(0, negated(position, true, false)), &y(0, position));
+            }
+        }
       }
 
       // A block's upper triangle is the transposed lower one at the opposite frequency. Each kind
@@ -200,38 +254,51 @@ namespace bragg::internal
         }
       }
 
+
       void
-      apply(Complex *dst, const Complex *src, const Transposition op) const override
+      apply_to_columns(const MatrixView      dst,
+                       const ConstMatrixView src,
+                       const Transposition   op) const override
       {
+        // One pass over the triangles for each of a few vectors is faster than unpacking them.
+        if (is_packed && src.n_columns > 1 && src.n_columns < 5)
+          return Operator::apply_to_columns(dst, src, op);
+
         using Direction                         = LatticeFft::Direction;
         const bool                    transpose = op != Transposition::none && !is_packed;
         const Lattice                &lattice   = periodicity.lattice;
-        LargeArray<Number>            storage(2 * block_size * fft.size());
-        const BasicMatrixView<Number> x{storage.data(), block_size, fft.size(), block_size};
-        const BasicMatrixView<Number> y{storage.data() + block_size * fft.size(), block_size,
-                                        fft.size(), block_size};
+        const std::size_t             n_rows    = block_size * src.n_columns;
+        LargeArray<Number>            storage(2 * n_rows * fft.size());
+        const BasicMatrixView<Number> x{storage.data(), n_rows, fft.size(), n_rows};
+        const BasicMatrixView<Number> y{storage.data() + n_rows * fft.size(), n_rows, fft.size(),
+                                        n_rows};
 
 #pragma omp parallel if (size() > 10000)
         {
 #pragma omp for
           for (std::size_t position = 0; position < fft.size(); ++position)
-            std::fill_n(&x(0, position), block_size, Number());
+            std::fill_n(&x(0, position), n_rows, Number());
 #pragma omp for
           for (unsigned int site = 0; site < lattice.n_sites(); ++site)
-            std::copy_n(src + site * block_size, block_size,
-                        &x(0, fft.position(lattice.index(site))));
+            for (std::size_t j = 0; j < src.n_columns; ++j)
+              std::copy_n(&src(site * block_size, j), block_size,
+                          &x(j * block_size, fft.position(lattice.index(site))));
         }
+
         fft.transform_rows(x, transpose ? Direction::backward : Direction::forward);
-        if (is_packed)
+        if (!is_packed)
+          multiply_blocks(x, y, transpose);
+        else if (src.n_columns == 1)
           multiply_triangles(x, y);
         else
-          multiply_blocks(x, y, transpose);
-
+          multiply_unpacked(x, y);
         fft.transform_rows(y, transpose ? Direction::forward : Direction::backward);
+
 #pragma omp parallel for if (size() > 10000)
         for (unsigned int site = 0; site < lattice.n_sites(); ++site)
-          std::copy_n(&y(0, fft.position(lattice.index(site))), block_size,
-                      dst + site * block_size);
+          for (std::size_t j = 0; j < src.n_columns; ++j)
+            std::copy_n(&y(j * block_size, fft.position(lattice.index(site))), block_size,
+                        &dst(site * block_size, j));
       }
 
       const Periodicity  periodicity;
@@ -264,17 +331,17 @@ namespace bragg::internal
                          const Precision     precision,
                          const BlockSymmetry symmetry)
   {
-    constexpr double seconds_per_transformed_number = 1e-8;
-    const Index3     lengths                        = circulant_lengths(periodicity.lattice);
-    const double     vector = block_size * lengths[0] * lengths[1] * lengths[2];
-    const double     entries =
+
+    const Index3 lengths = circulant_lengths(periodicity.lattice);
+    const double vector  = block_size * lengths[0] * lengths[1] * lengths[2];
+    const double entries =
       vector *
       (symmetry == BlockSymmetry::reciprocal ? block_size / 2 + simd_padding : block_size) *
       (periodicity.mirror_axis() ? 2 : 1);
     const double bytes = entries * bytes_per_number(precision);
-    return {entries * seconds_per_transformed_number,
-            bytes / nominal_machine::bytes_per_second + 2 * vector * seconds_per_transformed_number,
-            bytes + 2 * vector * bytes_per_number(precision) +
-              block_size * block_size * sizeof(Complex)};
+    return {
+      entries * machine::seconds_per_transformed_number,
+      bytes / machine::bytes_per_second + 2 * vector * machine::seconds_per_transformed_number,
+      bytes + 2 * vector * bytes_per_number(precision) + block_size * block_size * sizeof(Complex)};
   }
 } // namespace bragg::internal

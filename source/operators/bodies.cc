@@ -29,6 +29,7 @@ namespace bragg::internal
       for (const auto &[p, layer] : members)
         {
           const Piece &piece = structure.pieces[p];
+          body.spaces.insert(body.spaces.end(), piece.spaces.begin(), piece.spaces.end());
           body.surfaces.insert(body.surfaces.end(), piece.surfaces.begin(), piece.surfaces.end());
           for (const Element &element : piece.elements)
             for (Vector3 &node : body.elements.emplace_back(element).nodes)
@@ -160,8 +161,7 @@ namespace bragg::internal
         grouped.pieces.push_back(join(original, members, bodies.layer_step));
         grouped.pieces.back().sites = sites;
       }
-    bodies.discretization =
-      std::make_shared<const Discretization>(std::move(grouped), discretization->degree);
+    bodies.discretization = std::make_shared<const Discretization>(std::move(grouped));
     return bodies;
   }
 } // namespace bragg::internal

@@ -29,27 +29,29 @@ namespace bragg::internal
   }
 
   void
-  BodyInverse::apply(Complex *dst, const Complex *src, const Transposition op) const
+  BodyInverse::apply_to_columns(const MatrixView      dst,
+                                const ConstMatrixView src,
+                                const Transposition   op) const
   {
-    std::copy_n(src, size(), dst);
+    copy(src, dst);
     for (std::size_t p = 0; p < solvers.size(); ++p)
-      solvers[p].solve(bodies->columns(p, dst), op);
+      for (const MatrixView share : bodies->columns(p, dst))
+        solvers[p].solve(share, op);
   }
 
   Cost
   BodyInverse::cost(const Discretization &bodies, const Precision precision)
   {
     const double rate =
-      0.7 * nominal_machine::flops_per_second * (precision == Precision::single ? 2 : 1);
+      machine::factorization_flops_per_second * (precision == Precision::single ? 2 : 1);
     Cost total;
     for (std::size_t p = 0; p < bodies.pieces.size(); ++p)
       {
         const auto   n     = static_cast<double>(bodies.pieces[p].size());
         const auto   count = static_cast<double>(bodies.structure.pieces[p].sites.size());
         const double bytes = n * n * bytes_per_number(precision);
-        total =
-          total + Cost{8. / 3. * n * n * n / rate,
-                       8 * n * n * count / rate + bytes / nominal_machine::bytes_per_second, bytes};
+        total              = total + Cost{8. / 3. * n * n * n / rate,
+                             8 * n * n * count / rate + bytes / machine::bytes_per_second, bytes};
       }
     return total;
   }

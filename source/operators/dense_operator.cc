@@ -1,14 +1,14 @@
 #include <bragg/assembly/blocks.h>
 #include <bragg/assembly/element_quadrature.h>
 #include <bragg/numerics/large_array.h>
+#include <bragg/numerics/operator.h>
 #include <bragg/operators/dense_operator.h>
-#include <bragg/operators/reversible_operator.h>
 
 namespace bragg::internal
 {
   namespace
   {
-    class DenseOperator : public ReversibleOperator
+    class DenseOperator : public BlockOperator
     {
     public:
       DenseOperator(const Discretization &discretization, const Equation &equation)
@@ -66,10 +66,11 @@ namespace bragg::internal
 
     private:
       void
-      apply(Complex *dst, const Complex *src, const Transposition op) const override
+      apply_to_columns(const MatrixView      dst,
+                       const ConstMatrixView src,
+                       const Transposition   op) const override
       {
-        multiply({entries.data(), n_dofs, n_dofs, n_dofs}, {src, n_dofs, 1, n_dofs},
-                 {dst, n_dofs, 1, n_dofs}, 1., 0., op);
+        multiply({entries.data(), n_dofs, n_dofs, n_dofs}, src, dst, 1., 0., op);
       }
 
       const std::size_t   n_dofs;
@@ -91,24 +92,34 @@ namespace bragg::internal
     return {n * n * (discretization.structure.ground ? 2 : 1) *
                 seconds_per_entry(discretization, equation) +
               n * seconds_per_singular_row(discretization, equation),
-            bytes / nominal_machine::bytes_per_second, bytes};
+            bytes / machine::bytes_per_second, bytes};
   }
 
   double
   seconds_per_entry(const Discretization &discretization, const Equation &equation)
   {
-    const ElementGeometry &element = discretization.pieces.front().elements.front();
-    const auto   n_points = gauss_points_needed(element, discretization.degree, equation.wavenumber,
-                                                10 * element.radius, equation.tolerance);
-    const double n_functions = pressure_basis(element.shape, discretization.degree).size();
-    return (1 + n_points[0] * n_points[1] * (1 / n_functions + 0.03)) /
-           nominal_machine::kernel_values_per_second;
+    constexpr std::size_t n_samples = 8;
+    double                values    = 0;
+    double                entries   = 0;
+    for (const PieceDofs &piece : discretization.pieces)
+      for (std::size_t e = 0; e < piece.elements.size(); e += 1 + piece.elements.size() / n_samples)
+        {
+          const ElementGeometry &element  = piece.elements[e];
+          const auto             n_points = gauss_points_needed(element, equation.green.modulus(),
+                                                                10 * element.radius, equation.tolerance);
+          const double           n_functions = element.basis->size();
+          values += n_points[0] * n_points[1] *
+                    (1 + machine::kernel_values_per_weighted_value * n_functions);
+          entries += n_functions;
+        }
+    return (1 + values / entries) / machine::kernel_values_per_second;
   }
 
   double
   seconds_per_singular_row(const Discretization &discretization, const Equation &equation)
   {
-    const double points_across = 3 + discretization.degree - std::log10(equation.tolerance);
-    return 80 * points_across * points_across / nominal_machine::kernel_values_per_second;
+    const double points_across = 3 + discretization.mean_degree() - std::log10(equation.tolerance);
+    return machine::kernel_values_per_singular_point * points_across * points_across /
+           machine::kernel_values_per_second;
   }
 } // namespace bragg::internal

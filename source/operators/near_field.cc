@@ -123,12 +123,19 @@ namespace bragg::internal
   }
 
   void
-  NearField::apply(Complex *dst, const Complex *src, const Transposition op) const
+  NearField::apply_to_columns(const MatrixView      dst,
+                              const ConstMatrixView src,
+                              const Transposition   op) const
   {
     for (std::size_t p = 0; p < own_blocks.size(); ++p)
-      multiply(own_blocks[p].view(), discretization->columns(p, src),
-               discretization->columns(p, dst), 1., 0., op);
-    other_blocks.add_product(dst, src, op);
+      {
+        const std::vector<ConstMatrixView> sources      = discretization->columns(p, src);
+        const std::vector<MatrixView>      destinations = discretization->columns(p, dst);
+        for (std::size_t i = 0; i < sources.size(); ++i)
+          multiply(own_blocks[p].view(), sources[i], destinations[i], 1., 0., op);
+      }
+    for (std::size_t j = 0; j < src.n_columns; ++j)
+      other_blocks.add_product(&dst(0, j), &src(0, j), op);
   }
 
   Cost
@@ -154,9 +161,10 @@ namespace bragg::internal
     const double mean_size = static_cast<double>(discretization.n_dofs()) / n_sites;
     const double bytes     = entries * bytes_per_number(precision);
     return {entries * seconds_per_entry(discretization, equation),
-            bytes_per_number(precision) / 2 * mean_size * (mean_size + 20) * n_pairs /
-                nominal_machine::flops_per_second +
-              bytes / nominal_machine::bytes_per_second,
+            bytes_per_number(precision) / 2 * mean_size *
+                (mean_size + machine::products_per_gathered_entry) * n_pairs /
+                machine::flops_per_second +
+              bytes / machine::bytes_per_second,
             bytes};
   }
 } // namespace bragg::internal

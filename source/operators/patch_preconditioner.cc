@@ -1,9 +1,9 @@
 #include <bragg/assembly/element_integrator.h>
 #include <bragg/assembly/element_moments.h>
+#include <bragg/numerics/operator.h>
 #include <bragg/numerics/parallel.h>
 #include <bragg/operators/dense_operator.h>
 #include <bragg/operators/patch_preconditioner.h>
-#include <bragg/operators/reversible_operator.h>
 
 #include <algorithm>
 #include <queue>
@@ -108,7 +108,7 @@ namespace bragg::internal
         }
 
       Matrix            block(targets.size(), targets.size());
-      ElementIntegrator integrator(equation, discretization.degree);
+      ElementIntegrator integrator(equation);
       for (std::size_t i = 0; i < elements.size(); ++i)
         integrator.add(
           dofs.elements[elements[i]],
@@ -131,7 +131,7 @@ namespace bragg::internal
       return equation;
     }
 
-    class PatchPreconditioner : public ReversibleOperator
+    class PatchPreconditioner : public Operator
     {
     public:
       PatchPreconditioner(const std::shared_ptr<const Discretization> &discretization,
@@ -255,13 +255,12 @@ namespace bragg::internal
                                                            static_cast<double>(size.core);
         const double entries = rows * width;
         cost =
-          cost +
-          Cost{overlap * (entries * seconds_per_entry(discretization, coarse) +
-                          rows * seconds_per_singular_row(discretization, coarse)) +
-                 2 * (8. / 3 * overlap + 8) * entries * width / nominal_machine::flops_per_second,
-               8 * entries * n_columns / nominal_machine::flops_per_second +
-                 16 * (entries + overlap * rows * n_columns) / nominal_machine::bytes_per_second,
-               16 * entries};
+          cost + Cost{overlap * (entries * seconds_per_entry(discretization, coarse) +
+                                 rows * seconds_per_singular_row(discretization, coarse)) +
+                        2 * (8. / 3 * overlap + 8) * entries * width / machine::flops_per_second,
+                      8 * entries * n_columns / machine::flops_per_second +
+                        16 * (entries + overlap * rows * n_columns) / machine::bytes_per_second,
+                      16 * entries};
       }
     return cost;
   }

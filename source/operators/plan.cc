@@ -2,14 +2,10 @@
 #include <bragg/error.h>
 #include <bragg/operators/block_convolution.h>
 #include <bragg/operators/body_inverse.h>
+#include <bragg/operators/cell_outline.h>
 #include <bragg/operators/dense_operator.h>
 #include <bragg/operators/patch_preconditioner.h>
 #include <bragg/operators/plan.h>
-#include <bragg/operators/skeleton_basis.h>
-#include <bragg/operators/split_choice.h>
-#include <bragg/operators/split_operator.h>
-#include <bragg/operators/toeplitz_operator.h>
-#include <bragg/operators/tree_operator.h>
 
 #include <algorithm>
 
@@ -27,7 +23,7 @@ namespace bragg::internal
         , equation(equation)
         , settings(settings)
         , periodicity(discretization->structure)
-        , precision(precision_for(equation.tolerance))
+        , precision(equation.precision())
       {
         if (settings.preconditioner != PreconditionerType::none)
           find_bodies();
@@ -37,41 +33,41 @@ namespace bragg::internal
       void
       consider(const Method method)
       {
-        if (periodicity.is_oblique() && method != Method::bem && method != Method::fmm)
-          throw Error("Solver/Method = " + method_names[static_cast<unsigned int>(method)] +
-                      " needs every lattice vector to be parallel or perpendicular to the ground, "
-                      "and one is oblique. Set Solver/Method to auto, fmm or bem.");
-        Plan plan;
-        plan.method = method;
-        if (method == Method::bem)
-          plan.operator_cost = dense_operator_cost(*discretization, equation);
-        else if (method == Method::pbem)
-          plan.operator_cost = toeplitz_operator_cost(*discretization, equation);
-        else if (method == Method::fmm)
-          plan.operator_cost =
-            fmm_operator_cost(*discretization, equation, settings.truncation_number);
-        else
-          {
-            plan.split         = method == Method::lowrank ?
-                                   skeleton_split() :
-                                   choose_spherical_split(*discretization, equation, method, settings);
-            plan.operator_cost = plan.split.near_cost + plan.split.far_cost;
-          }
-        plan.iteration_size  = static_cast<double>(discretization->n_dofs());
-        const auto fits_with = [&](const PreconditionerPlan &preconditioner) {
+        Plan plan{
+          StorageMethod::create(method, {discretization, equation, settings}), {}, precision};
+        plan.iteration_size          = static_cast<double>(discretization->n_dofs());
+        const double product_seconds = plan.method->cost.product_seconds;
+        const bool   is_free         = settings.preconditioner == PreconditionerType::automatic;
+        const auto   fits_with       = [&](const PreconditionerPlan &preconditioner) {
           // A factorization does not pay if it takes longer than the iterations it could save.
-          if (settings.preconditioner == PreconditionerType::automatic && preconditioner.bodies &&
+          if (is_free && preconditioner.bodies &&
               preconditioner.cost.assembly_seconds >
-                2 + 4 * typical_iterations * plan.operator_cost.product_seconds)
+                2 * machine::affordable_factorization_seconds +
+                  4 * machine::typical_iterations * product_seconds)
             return false;
-          plan.preconditioner = preconditioner;
-          plan.iteration_seconds =
-            plan.operator_cost.product_seconds + preconditioner.cost.product_seconds;
+          plan.preconditioner    = preconditioner;
+          plan.iteration_seconds = product_seconds + preconditioner.cost.product_seconds;
           return add_if_it_fits(plan);
         };
-        if (std::none_of(preconditioners.begin(), preconditioners.end(), fits_with) &&
-            (settings.preconditioner == PreconditionerType::automatic ||
-             settings.preconditioner == PreconditionerType::patch))
+
+        // On one site, the cell's block is the whole matrix.
+        const bool is_single = periodicity.lattice.n_sites() == 1;
+        if (is_single && method == Method::bem && cells &&
+            (is_free || settings.preconditioner == PreconditionerType::cell))
+          {
+            Plan direct =
+              on_bodies(StorageMethod::create(method, {cells->discretization, equation, settings}),
+                        PreconditionerType::cell, *cells);
+            direct.n_iterations      = machine::iterations_with_exact_inverse;
+            direct.iteration_seconds = product_seconds + direct.preconditioner.cost.product_seconds;
+            direct.iteration_size    = plan.iteration_size;
+            add_if_it_fits(direct);
+            if (!is_free)
+              return;
+          }
+        if (((is_single && is_free) ||
+             std::none_of(preconditioners.begin(), preconditioners.end(), fits_with)) &&
+            (is_free || settings.preconditioner == PreconditionerType::patch))
           fits_with({PreconditionerType::patch, std::nullopt,
                      patch_preconditioner_cost(*discretization, equation)});
       }
@@ -80,27 +76,25 @@ namespace bragg::internal
       void
       consider_reduced()
       {
-        if (settings.preconditioner != PreconditionerType::automatic)
-          return;
         const std::optional<Bodies> &bodies = touching_axes.empty() ? cells : columns;
-        if (!bodies)
+        if (settings.preconditioner != PreconditionerType::automatic || !bodies)
           return;
-        const Discretization      &grouped = *bodies->discretization;
-        const std::optional<Split> split   = choose_skeleton_split(grouped, equation, true);
-        if (!split)
+        const auto method =
+          StorageMethod::create_for_bodies({bodies->discretization, equation, settings});
+        if (!method)
           return;
-        const auto cell_size = static_cast<double>(grouped.n_dofs_per_cell());
-        const Cost reduction{0, 0, 4 * split->rank * cell_size * sizeof(Complex)};
-        Plan       plan{Method::lowrank,
-                  split->near_cost + split->far_cost,
-                  *split,
-                  {touching_axes.empty() ? PreconditionerType::cell : PreconditionerType::column,
-                   bodies, BodyInverse::cost(grouped, precision) + reduction},
-                  true};
-        plan.iteration_seconds = block_convolution_cost(Periodicity(grouped.structure), split->rank,
+
+        const Structure &grouped = bodies->discretization->structure;
+        Plan             plan    = on_bodies(
+                         method, touching_axes.empty() ? PreconditionerType::cell : PreconditionerType::column,
+                         *bodies);
+        plan.preconditioner.cost.bytes +=
+          4 * method->rank *
+          static_cast<double>(bodies->discretization->n_dofs_per_cell() * sizeof(Complex));
+        plan.iteration_seconds = block_convolution_cost(Periodicity(grouped), method->rank,
                                                         precision, BlockSymmetry::reciprocal)
                                    .product_seconds;
-        plan.iteration_size = split->rank * grouped.structure.lattice.n_sites();
+        plan.iteration_size = method->rank * grouped.lattice.n_sites();
         add_if_it_fits(plan);
       }
 
@@ -108,16 +102,14 @@ namespace bragg::internal
       bool
       beats_tree(const std::size_t n_assembled) const
       {
-        constexpr double fewest_entries_per_row = 500;
-        constexpr double negligible_seconds     = 0.05;
-        const double     bound =
+        const double bound =
           static_cast<double>(n_assembled) *
             (seconds_per_singular_row(*discretization, equation) +
-             fewest_entries_per_row * seconds_per_entry(*discretization, equation)) +
-          typical_iterations * static_cast<double>(discretization->n_dofs()) * 8 *
-            fewest_entries_per_row / nominal_machine::flops_per_second;
+             machine::fewest_tree_entries_per_row * seconds_per_entry(*discretization, equation)) +
+          machine::typical_iterations * static_cast<double>(discretization->n_dofs()) * 8 *
+            machine::fewest_tree_entries_per_row / machine::flops_per_second;
         return std::any_of(plans.begin(), plans.end(), [&](const Plan &plan) {
-          return plan.seconds() < std::max(2 * bound, negligible_seconds);
+          return plan.seconds() < std::max(2 * bound, machine::negligible_seconds);
         });
       }
 
@@ -144,15 +136,15 @@ namespace bragg::internal
         return fits;
       }
 
-      Split
-      skeleton_split() const
+      Plan
+      on_bodies(const std::shared_ptr<const StorageMethod> &method,
+                const PreconditionerType                    type,
+                const Bodies                               &bodies) const
       {
-        if (const std::optional<Split> split =
-              choose_skeleton_split(*discretization, equation, false))
-          return *split;
-        throw Error(
-          "Solver/Method = lowrank needs a tolerance of 1e-6 or more, and cells whose interactions "
-          "have a lower rank than their number of unknowns. Set Solver/Method to auto.");
+        return {method,
+                {type, bodies, BodyInverse::cost(*bodies.discretization, precision)},
+                precision,
+                true};
       }
 
       void
@@ -210,7 +202,9 @@ namespace bragg::internal
           // A factorization pays while its time is small, in all or for each unknown.
           const double seconds =
             BodyInverse::cost(*bodies->discretization, precision).assembly_seconds;
-          return seconds < 1 + 1e-4 * static_cast<double>(discretization->n_dofs());
+          return seconds < machine::affordable_factorization_seconds +
+                             static_cast<double>(discretization->n_dofs()) /
+                               machine::unknowns_per_affordable_second;
         };
         if (type == Type::column || (touching_axes.size() == 1 && is_affordable(columns)))
           preconditioners.push_back(body_preconditioner(Type::column, columns));
@@ -249,40 +243,17 @@ namespace bragg::internal
   double
   Plan::seconds() const
   {
-    return operator_cost.assembly_seconds + preconditioner.cost.assembly_seconds +
-           typical_iterations * iteration_seconds;
+    return method->cost.assembly_seconds + preconditioner.cost.assembly_seconds +
+           n_iterations * iteration_seconds;
   }
 
   double
   Plan::bytes(const std::size_t n_dofs, const double basis_size) const
   {
     constexpr double n_work_vectors = 5;
-    return operator_cost.bytes + preconditioner.cost.bytes +
+    return method->cost.bytes + preconditioner.cost.bytes +
            (n_work_vectors * static_cast<double>(n_dofs) + basis_size * iteration_size) *
              sizeof(Complex);
-  }
-
-  double
-  predict_peak_bytes(const Discretization &discretization, const Equation &equation, Plan plan)
-  {
-    Split &split = plan.split;
-    if (plan.method == Method::lowrank && split.far_cost.bytes > 5e7)
-      {
-        const Discretization &cells = plan.is_reduced && plan.preconditioner.bodies ?
-                                        *plan.preconditioner.bodies->discretization :
-                                        discretization;
-        if (const auto basis =
-              make_skeleton_basis(cells, equation, CellOutline(cells), split.far_gaps,
-                                  static_cast<std::size_t>(3 * split.rank)))
-          {
-            const auto rank = static_cast<double>(basis->rank());
-            plan.operator_cost =
-              split.near_cost + FarField::cost(cells, rank, precision_for(equation.tolerance),
-                                               BlockSymmetry::reciprocal);
-            plan.iteration_size *= plan.is_reduced ? rank / split.rank : 1;
-          }
-      }
-    return plan.bytes(discretization.n_dofs(), typical_iterations);
   }
 
   std::vector<Plan>
@@ -318,7 +289,7 @@ namespace bragg::internal
       throw Error(
         "The " + std::to_string(discretization->n_dofs()) + " unknowns need " +
         byte_size(planner.least_bytes(*planner.smallest_misfit)) + " of memory with the method " +
-        method_names[static_cast<unsigned int>(planner.smallest_misfit->method)] +
+        method_names[static_cast<unsigned int>(planner.smallest_misfit->method->name)] +
         ", but Solver/Memory limit leaves " +
         byte_size(static_cast<double>(settings.memory_limit)) + ". " +
         (is_free ? "Use" : "Set Solver/Method to auto, use") +

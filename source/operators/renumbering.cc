@@ -1,5 +1,5 @@
+#include <bragg/numerics/operator.h>
 #include <bragg/operators/renumbering.h>
-#include <bragg/operators/reversible_operator.h>
 
 #include <algorithm>
 
@@ -7,7 +7,7 @@ namespace bragg::internal
 {
   namespace
   {
-    class RenumberedOperator : public ReversibleOperator
+    class RenumberedOperator : public BlockOperator
     {
     public:
       RenumberedOperator(std::shared_ptr<const Operator> inner, Renumbering renumbering)
@@ -30,13 +30,17 @@ namespace bragg::internal
 
     private:
       void
-      apply(Complex *dst, const Complex *src, const Transposition op) const override
+      apply_to_columns(const MatrixView      dst,
+                       const ConstMatrixView src,
+                       const Transposition   op) const override
       {
-        ComplexVector x(inner->size());
-        ComplexVector y(inner->size());
-        renumbering.to_inner(x.data(), src);
-        apply_other(*inner, y.data(), x.data(), op);
-        renumbering.to_outer(dst, y.data());
+        Matrix x(inner->size(), src.n_columns);
+        Matrix y(inner->size(), src.n_columns);
+        for (std::size_t j = 0; j < src.n_columns; ++j)
+          renumbering.to_inner(&x(0, j), &src(0, j));
+        inner->apply_to_columns(y.view(), x.view(), op);
+        for (std::size_t j = 0; j < src.n_columns; ++j)
+          renumbering.to_outer(&dst(0, j), &y(0, j));
       }
 
       const std::shared_ptr<const Operator> inner;

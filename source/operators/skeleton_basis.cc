@@ -15,7 +15,7 @@ namespace bragg::internal
 
     /** Samples and skeleton points both measure u + mixing du/dn, which has no resonances. */
     Kernel
-    sample_kernel(const double  wavenumber,
+    sample_kernel(const Complex wavenumber,
                   const Complex mixing,
                   const Complex value_weight,
                   const Complex derivative_weight)
@@ -27,7 +27,7 @@ namespace bragg::internal
     class SkeletonBasis : public FarFieldBasis
     {
     public:
-      SkeletonBasis(std::vector<Target> skeleton, const double wavenumber, const Complex mixing)
+      SkeletonBasis(std::vector<Target> skeleton, const Complex wavenumber, const Complex mixing)
         : skeleton(std::move(skeleton))
         , sources(make_batch(this->skeleton))
         , wavenumber(wavenumber)
@@ -46,7 +46,7 @@ namespace bragg::internal
     private:
       const std::vector<Target> skeleton;
       const PointBatch          sources;
-      const double              wavenumber;
+      const Complex             wavenumber;
       const Complex             mixing;
     };
 
@@ -212,9 +212,9 @@ namespace bragg::internal
                  const std::vector<Separation> &far_gaps,
                  const std::size_t              expected_rank)
     {
-      const double      k        = equation.wavenumber;
+      const Complex     k        = equation.green.wavenumber;
       const double      gap      = far_gaps.front().distance;
-      const Complex     mixing   = imaginary_unit / std::hypot(k, 10 / gap);
+      const Complex     mixing   = imaginary_unit / std::hypot(equation.green.modulus(), 10 / gap);
       const std::size_t n_fitted = 9 * expected_rank / 4 + 40;
       const FarSamples  samples =
         sample_far_cells(discretization, outline, far_gaps, n_fitted + n_fitted / 8 + 20);
@@ -289,7 +289,7 @@ namespace bragg::internal
   {
     const double size = std::sqrt(outline.outer_area());
     return std::pow(2 - std::log10(equation.tolerance) * (0.55 + 0.6 * size / gap) +
-                      0.15 * equation.wavenumber * size,
+                      0.15 * equation.green.modulus() * size,
                     2);
   }
 

@@ -23,7 +23,7 @@ namespace bragg::internal
                      const CellBall       &ball,
                      const double          distance,
                      const unsigned int    order)
-        : waves{equation.wavenumber, ball.radius, ball.center}
+        : waves{equation.green.wavenumber, ball.radius, ball.center}
         , order(order)
         , identity(n_waves(order), n_waves(order))
       {
@@ -63,7 +63,7 @@ namespace bragg::internal
         constexpr std::size_t chunk = 32;
         parallel_for((dofs.elements.size() + chunk - 1) / chunk, [&](const std::size_t c) {
           const std::size_t end = std::min((c + 1) * chunk, dofs.elements.size());
-          ElementMoments    moments(discretization.degree);
+          ElementMoments    moments;
           for (std::size_t e = c * chunk; e < end; ++e)
             {
               moments.integrate(dofs.elements[e], waves, accuracy);
@@ -108,10 +108,10 @@ namespace bragg::internal
     // waves that travel on to all other cells get no such allowance.
     const double ratio     = radius / (distance - radius);
     const double allowance = 1 + 15 * ratio * ratio;
-    const auto   close     = expansion_order(equation.wavenumber, radius, distance - radius,
+    const auto   close     = expansion_order(equation.green.modulus(), radius, distance - radius,
                                              allowance * equation.tolerance, max_cell_order);
     const auto   distant =
-      expansion_order(equation.wavenumber, radius, std::numeric_limits<double>::infinity(),
+      expansion_order(equation.green.modulus(), radius, std::numeric_limits<double>::infinity(),
                       equation.tolerance / 2, max_cell_order);
     if (!close || !distant)
       return std::nullopt;

@@ -16,7 +16,7 @@ namespace bragg::internal
     double
     seconds(const Cost &cost)
     {
-      return cost.assembly_seconds + typical_iterations * cost.product_seconds;
+      return cost.assembly_seconds + machine::typical_iterations * cost.product_seconds;
     }
 
     double
@@ -56,11 +56,13 @@ namespace bragg::internal
       const auto cell_size = static_cast<double>(discretization.n_dofs_per_cell());
       // A tree's true cost takes too long to find for every trial. Neighbours cost it less than
       // the cell itself.
-      constexpr double tree_entries_per_row = 1500;
-      Cost             cost =
+
+      Cost cost =
         NearField::cost(discretization, equation, n_pairs, is_own ? Precision::full : precision);
       if (const double share =
-            tree_entries_per_row / cell_size * (split.near_offsets.empty() ? 1 : 0.2);
+            (split.near_offsets.empty() ? machine::tree_entries_per_row :
+                                          machine::tree_entries_per_neighbour_row) /
+            cell_size;
           method == Method::fmpbem2 && share < 1)
         cost = {share * cost.assembly_seconds, share * cost.product_seconds, share * cost.bytes};
       // Over a parallel ground, a cell and its image share one dense block.
@@ -132,8 +134,8 @@ namespace bragg::internal
       split.far_distance      = distance;
       split.truncation_number = truncation_number;
       split.rank              = std::pow(truncation_number + 1., 2);
-      split.far_cost = FarField::cost(discretization, split.rank, precision_for(equation.tolerance),
-                                      BlockSymmetry::none);
+      split.far_cost =
+        FarField::cost(discretization, split.rank, equation.precision(), BlockSymmetry::none);
     };
 
     std::optional<Split> split;
@@ -195,13 +197,14 @@ namespace bragg::internal
     const auto add_far_field = [&](const std::size_t first_far, Split &split) {
       split.rank = predict_skeleton_rank(outline, equation, gaps[first_far].distance);
       split.far_gaps.assign(gaps.begin() + static_cast<std::ptrdiff_t>(first_far), gaps.end());
-      split.far_cost = FarField::cost(discretization, split.rank, precision_for(equation.tolerance),
-                                      BlockSymmetry::reciprocal);
+      split.far_cost =
+        FarField::cost(discretization, split.rank, equation.precision(), BlockSymmetry::reciprocal);
 
       const auto cell_size = static_cast<double>(discretization.n_dofs_per_cell());
       split.far_cost.assembly_seconds += split.rank * split.rank *
-                                         (250 * split.rank + 60 * cell_size) /
-                                         nominal_machine::flops_per_second;
+                                         (machine::skeleton_flops_per_rank * split.rank +
+                                          machine::skeleton_flops_per_unknown * cell_size) /
+                                         machine::flops_per_second;
       split.far_cost.bytes = std::max(
         split.far_cost.bytes, split.rank * (22 * split.rank + 7 * cell_size) * sizeof(Complex));
       return split.rank < std::min(3000., 1.5 * cell_size);

@@ -27,9 +27,9 @@ namespace bragg::internal
   }
 
   Matrix
-  FarField::zero_moments() const
+  FarField::zero_moments(const std::size_t n_vectors) const
   {
-    return {basis->rank(), discretization->structure.lattice.n_sites()};
+    return {convolution->size(), n_vectors};
   }
 
   void
@@ -37,62 +37,67 @@ namespace bragg::internal
                     const Matrix         &factor,
                     const Transposition   op,
                     const ConstMatrixView columns,
-                    Matrix               &moments) const
+                    Complex              *moments) const
   {
+    const MatrixView all{moments, basis->rank(), discretization->structure.lattice.n_sites(),
+                         basis->rank()};
     const std::vector<unsigned int> &sites = discretization->structure.pieces[piece].sites;
-    if (sites.size() == moments.n_columns())
+    if (sites.size() == all.n_columns)
       {
-        multiply(factor.view(), columns, moments.view(), 1., 1., op);
+        multiply(factor.view(), columns, all, 1., 1., op);
         return;
       }
-    Matrix product(moments.n_rows(), sites.size());
+    Matrix product(all.n_rows, sites.size());
     multiply(factor.view(), columns, product.view(), 1., 0., op);
     for (std::size_t c = 0; c < sites.size(); ++c)
-      add(product.view().columns(c, 1), moments.view().columns(sites[c], 1));
+      add(product.view().columns(c, 1), all.columns(sites[c], 1));
   }
 
   void
   FarField::distribute(const std::size_t   piece,
                        const Matrix       &factor,
                        const Transposition op,
-                       const Matrix       &moments,
+                       const Complex      *moments,
                        const MatrixView    columns) const
   {
+    const ConstMatrixView all{moments, basis->rank(), discretization->structure.lattice.n_sites(),
+                              basis->rank()};
     const std::vector<unsigned int> &sites = discretization->structure.pieces[piece].sites;
-    if (sites.size() == moments.n_columns())
+    if (sites.size() == all.n_columns)
       {
-        multiply(factor.view(), moments.view(), columns, 1., 1., op);
+        multiply(factor.view(), all, columns, 1., 1., op);
         return;
       }
-    Matrix gathered(moments.n_rows(), sites.size());
+    Matrix gathered(all.n_rows, sites.size());
     for (std::size_t c = 0; c < sites.size(); ++c)
-      copy(moments.view().columns(sites[c], 1), gathered.view().columns(c, 1));
+      copy(all.columns(sites[c], 1), gathered.view().columns(c, 1));
     multiply(factor.view(), gathered.view(), columns, 1., 1., op);
   }
 
   Matrix
   FarField::translate(const Matrix &moments, const Transposition op) const
   {
-    Matrix result = zero_moments();
-    if (op == Transposition::none)
-      convolution->vmult(result.view().data, moments.view().data);
-    else
-      convolution->Tvmult(result.view().data, moments.view().data);
+    Matrix result = zero_moments(moments.n_columns());
+    convolution->apply_to_columns(result.view(), moments.view(), op);
     return result;
   }
 
   void
-  FarField::add_product(Complex *dst, const Complex *src, const Transposition op) const
+  FarField::add_product(const MatrixView      dst,
+                        const ConstMatrixView src,
+                        const Transposition   op) const
   {
     const bool plain   = op == Transposition::none;
-    Matrix     moments = zero_moments();
+    Matrix     moments = zero_moments(src.n_columns);
     for (std::size_t p = 0; p < discretization->pieces.size(); ++p)
-      collect(p, plain ? basis->outgoing[p] : basis->incoming[p], op,
-              discretization->columns(p, src), moments);
+      for (std::size_t j = 0; j < src.n_columns; ++j)
+        collect(p, plain ? basis->outgoing[p] : basis->incoming[p], op,
+                discretization->columns(p, &src(0, j)), &moments(0, j));
     moments = translate(moments, op);
     for (std::size_t p = 0; p < discretization->pieces.size(); ++p)
-      distribute(p, plain ? basis->incoming[p] : basis->outgoing[p], op, moments,
-                 discretization->columns(p, dst));
+      for (std::size_t j = 0; j < src.n_columns; ++j)
+        distribute(p, plain ? basis->incoming[p] : basis->outgoing[p], op, &moments(0, j),
+                   discretization->columns(p, &dst(0, j)));
   }
 
   std::size_t
@@ -112,11 +117,12 @@ namespace bragg::internal
     const double factor_entries = 2 * rank * static_cast<double>(discretization.n_dofs_per_cell());
     const double factor_bytes   = factor_entries * sizeof(Complex);
     return block_convolution_cost(periodicity, rank, precision, symmetry) +
-           Cost{(5 * factor_entries + static_cast<double>(periodicity.n_offsets()) * rank * rank) /
-                  nominal_machine::kernel_values_per_second,
+           Cost{(machine::kernel_values_per_factor_entry * factor_entries +
+                 static_cast<double>(periodicity.n_offsets()) * rank * rank) /
+                  machine::kernel_values_per_second,
                 16 * rank * static_cast<double>(discretization.n_dofs()) /
-                    nominal_machine::flops_per_second +
-                  factor_bytes / nominal_machine::bytes_per_second,
+                    machine::flops_per_second +
+                  factor_bytes / machine::bytes_per_second,
                 factor_bytes + 2 * rank * periodicity.lattice.n_sites() * sizeof(Complex)};
   }
 
@@ -140,9 +146,11 @@ namespace bragg::internal
   }
 
   void
-  SplitOperator::apply(Complex *dst, const Complex *src, const Transposition op) const
+  SplitOperator::apply_to_columns(const MatrixView      dst,
+                                  const ConstMatrixView src,
+                                  const Transposition   op) const
   {
-    apply_other(*near_field, dst, src, op);
+    near_field->apply_to_columns(dst, src, op);
     if (far_field)
       far_field->add_product(dst, src, op);
   }

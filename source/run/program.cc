@@ -1,3 +1,4 @@
+#include <bragg/input/documentation.h>
 #include <bragg/numerics/blas_kernels.h>
 #include <bragg/numerics/kernels.h>
 #include <bragg/run/command_line.h>
@@ -64,14 +65,6 @@ namespace bragg::internal
         omp_set_num_threads(std::min(omp_get_max_threads(), ranks.core_share));
     }
 
-    /** The limit is a node's. Ranks that get no frequency need no share of it. */
-    void
-    share_memory(Job &job, const sweep::Ranks &ranks)
-    {
-      job.solver.operators.memory_limit /=
-        std::min<std::size_t>(ranks.size_on_node, job.frequencies.size());
-    }
-
     void
     write_geometry(const Job &job, output::Log &log)
     {
@@ -116,14 +109,21 @@ namespace bragg::internal
       Job                               job;
       std::optional<output::FieldFiles> field_files;
       ranks.together([&]() {
-        job = read_job(command.parameter_file, command.overrides);
-        share_memory(job, ranks);
+        job                      = read_job(command.parameter_file, command.overrides);
+        job.data->are_notes_told = true;
+
+        // The limit is a node's. Ranks that get no frequency need no share of it.
+        job.n_sharing_memory =
+          std::min<std::size_t>(ranks.size_on_node, job.data->frequencies.size());
+        SolverSettings settings = job.data->solver;
+        settings.operators.memory_limit /= job.n_sharing_memory;
         if (ranks.is_root())
-          for (const std::string &note : job.notes)
+          for (const std::string &note : job.data->notes)
             log.write(note);
         // This refuses a job that is too large, before anything is written.
-        const SolvePrediction prediction = predict_solve(
-          job.problem(job.frequencies.back()), job.solver, command.action == Action::validate);
+        const SolvePrediction prediction =
+          predict_solve(job.data->problem(job.data->frequencies.back()), settings,
+                        command.action == Action::validate);
         field_files.emplace(job);
         if (!ranks.is_root())
           return;

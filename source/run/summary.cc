@@ -15,7 +15,7 @@ namespace bragg::internal
     count_receivers(const Job &job)
     {
       std::size_t count = 0;
-      for (const ReceiverSet &set : job.receivers)
+      for (const ReceiverSet &set : job.data->receivers)
         count += set.points.size();
       return count;
     }
@@ -41,7 +41,7 @@ namespace bragg::internal
                                        (job.output.particle_velocity ? sizeof(ComplexVector3) : 0);
       const std::size_t per_unknown = 4 * sizeof(Complex);
       const double      evaluation =
-        count_receivers(job) * per_receiver + job.discretization->n_dofs() * per_unknown;
+        count_receivers(job) * per_receiver + job.data->discretization->n_dofs() * per_unknown;
 
       dealii::Utilities::System::MemoryStats kilobytes = {};
       dealii::Utilities::System::get_memory_stats(kilobytes);
@@ -65,19 +65,19 @@ namespace bragg::internal
               const FieldFiles      &field_files,
               Log                   &log)
   {
-    const Discretization &discretization = *job.discretization;
+    const Discretization &discretization = *job.data->discretization;
     const Index3         &cells          = discretization.structure.lattice.cells;
-    const double          highest        = job.frequencies.back();
+    const double          highest        = job.data->frequencies.back();
     const double          per_wavelength =
-      job.medium.speed_of_sound / highest / discretization.largest_element_size();
+      job.data->medium.speed_of_sound / highest / discretization.largest_element_size();
 
     log.write("");
-    log.write("Frequencies:             " + describe_frequencies(job.frequencies));
+    log.write("Frequencies:             " + describe_frequencies(job.data->frequencies));
     log.write("Lattice:                 " + std::to_string(cells[0]) + " x " +
               std::to_string(cells[1]) + " x " + std::to_string(cells[2]));
     log.write("Unknowns:                " + std::to_string(discretization.n_dofs()) + ", on " +
               std::to_string(count_elements(discretization.structure)) + " elements of degree " +
-              std::to_string(discretization.degree));
+              std::to_string(job.data->degree));
     log.write("Elements per wavelength: " + number(per_wavelength, 3) + " or more, at " +
               hertz(highest));
     log.write("Method:                  " +

@@ -16,10 +16,11 @@ namespace
                                             {"Lattice/Cells=3, 4, 2", "Part resonator/Divisions=11, 9, 3",
                                              "Discretization/Coupling=0, 30", "Solver/Tolerance=5e-5"});
     std::vector<std::string> notes;
-    job.solver.log               = [&](const std::string &note) { notes.push_back(note); };
-    const Problem       problem  = job.problem(290);
-    const IncidentField incident = job.incident_field(problem.wavenumber());
-    const Solution      solution = solve(problem, incident, job.solver);
+    SolverSettings           settings = job.data->solver;
+    settings.log                      = [&](const std::string &note) { notes.push_back(note); };
+    const Problem       problem       = job.data->problem(290);
+    const IncidentField incident      = job.data->incident_field(problem.wavenumber());
+    const Solution      solution      = solve(problem, incident, settings);
     EXPECT_THAT(notes, testing::Contains(testing::HasSubstr("goes on in full precision")));
     EXPECT_TRUE(solution.statistics.converged);
     EXPECT_LT(solution.statistics.iterations, 100U);
@@ -28,7 +29,7 @@ namespace
     const auto exact =
       plain_operator(problem.discretization, burton_miller_equation(problem), Method::pbem);
     EXPECT_LT(relative_distance(times(*exact, solution.unknowns, Transposition::none),
-                                right_hand_side(problem, incident, job.solver.operators)),
+                                right_hand_side(problem, incident, job.data->solver.operators)),
               4 * problem.tolerance);
   }
 } // namespace

@@ -121,7 +121,7 @@ namespace
       for (std::size_t c = 0; c < discretization.structure.pieces[p].sites.size(); ++c)
         for (const ElementGeometry &element : discretization.pieces[p].elements)
           {
-            quadrature.reinit(element, discretization.degree, {6, 6});
+            quadrature.reinit(element, {6, 6});
             for (std::size_t i = 0; i < quadrature.weighted_values.size(); ++i)
               sum += quadrature.weighted_values[i] *
                      std::norm(pressure[dof + i % quadrature.n_functions]);

@@ -24,8 +24,8 @@ namespace
                 const std::ptrdiff_t       first_own)
   {
     Matrix block(targets.size(), pressure_basis(element.shape, degree).size());
-    ElementIntegrator(equation, degree)
-      .add(ElementGeometry(element), equation.layers[0], targets, first_own, 1., block.view());
+    ElementIntegrator(equation).add(ElementGeometry(element, {degree, degree}), equation.layers[0],
+                                    targets, first_own, 1., block.view());
     ComplexVector sums(targets.size());
     for (std::size_t j = 0; j < block.n_columns(); ++j)
       for (std::size_t i = 0; i < targets.size(); ++i)

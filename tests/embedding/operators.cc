@@ -338,6 +338,16 @@ namespace bragg::tests
     EXPECT_EQ(defaults.max_steps, Parameters().max_steps);
     EXPECT_FALSE(defaults.ground || defaults.settings.coupling || defaults.settings.memory_limit);
 
+    for (const std::string text :
+         {"subsection Lattice\n set Spacing = -1, 1, 1\n end",
+          "subsection Solver\n set Method = pbem\n set Truncation number = 4\n end"})
+      {
+        dealii::ParameterHandler other;
+        Parameters::declare_parameters(other);
+        other.parse_input_from_string(text);
+        EXPECT_THROW(Parameters().parse_parameters(other), Error) << text;
+      }
+
     const Parameters given = parse(R"(
       subsection Lattice
         set Cells   = 2, 3, 1

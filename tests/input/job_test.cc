@@ -96,7 +96,7 @@ namespace bragg::tests
       {
         const fs::path file = write("elsewhere/again.prm", job.effective_parameters);
         EXPECT_EQ(read_job(file, {}).effective_parameters, job.effective_parameters);
-        EXPECT_EQ(read_job(file, {"Solver/Method=bem"}).solver.operators.method, Method::bem);
+        EXPECT_EQ(read_job(file, {"Solver/Method=bem"}).data->solver.operators.method, Method::bem);
       }
 
       fs::path directory;
@@ -113,7 +113,7 @@ namespace bragg::tests
         {
           SCOPED_TRACE(file);
           const Job job = read_job(file, {});
-          EXPECT_THAT(job.notes, Not(Contains(HasSubstr("Warning"))));
+          EXPECT_THAT(job.data->notes, Not(Contains(HasSubstr("Warning"))));
           expect_to_run_again(job);
         }
     }
@@ -126,16 +126,16 @@ namespace bragg::tests
               "Discretization/Coupling=0, 0.004", "part BALL/Offset=0, 2, 0",
               "Part ball/Vacancies=0, *, *", "Resume computation=FALSE"},
              "SUBSECTION medium\nSET speed OF  sound = 1500\nEND");
-      EXPECT_THAT(job.frequencies, ElementsAre(100, 200, 300));
+      EXPECT_THAT(job.data->frequencies, ElementsAre(100, 200, 300));
       EXPECT_THAT(job.output.surface_frequencies, ElementsAre(200));
-      EXPECT_THAT(job.parts.at(0).sites, ElementsAre(1));
-      EXPECT_NEAR(job.parts[0].elements[0].center().y, 2, 0.11);
-      EXPECT_EQ(job.medium.speed_of_sound, 1500);
-      EXPECT_EQ(job.coupling.value, Complex(0, 0.004));
+      EXPECT_THAT(job.data->parts.at(0).sites, ElementsAre(1));
+      EXPECT_NEAR(job.data->parts[0].elements[0].center().y, 2, 0.11);
+      EXPECT_EQ(job.data->medium.speed_of_sound, 1500);
+      EXPECT_EQ(job.data->coupling.value, Complex(0, 0.004));
       EXPECT_EQ(job.resume, Resume::never);
-      EXPECT_EQ(job.solver.operators.method, Method::fmpbem);
-      EXPECT_EQ(job.solver.operators.truncation_number, 7U);
-      EXPECT_EQ(job.solver.operators.memory_limit, 2UL << 30U);
+      EXPECT_EQ(job.data->solver.operators.method, Method::fmpbem);
+      EXPECT_EQ(job.data->solver.operators.truncation_number, 7U);
+      EXPECT_EQ(job.data->solver.operators.memory_limit, 2UL << 30U);
       expect_to_run_again(job);
     }
 
@@ -223,7 +223,7 @@ namespace bragg::tests
       const Job job = read(
         {"Ground/Type=none", "Part ball/Surface=soft", "Receivers=", "Source car/Type=plane wave"},
         ground + foam);
-      EXPECT_THAT(job.notes, Contains(HasSubstr("is left out")).Times(4));
+      EXPECT_THAT(job.data->notes, Contains(HasSubstr("is left out")).Times(4));
       expect_to_run_again(job);
     }
 
@@ -234,7 +234,7 @@ namespace bragg::tests
                                   "file\nset File = \"mics.CSV\"\nend");
       const Job job = read({}, "include DONN\xc9"
                                "ES 1\\part.prm");
-      EXPECT_EQ(job.receivers.at(0).points.at(0).x, 3.5);
+      EXPECT_EQ(job.data->receivers.at(0).points.at(0).x, 3.5);
       expect_to_run_again(job);
 
       for (int depth = 0; depth < 40; ++depth)
@@ -251,11 +251,11 @@ namespace bragg::tests
     TEST_F(ReadJob, NotesGiveAreasBlockedReceiversAndCoarseness)
     {
       const Job job = read({"Ground/Type=reflecting", "Frequencies=100, 4000, 5000"});
-      EXPECT_THAT(job.receivers.at(0).is_blocked, ElementsAre(false, true, true, true));
-      EXPECT_THAT(job.notes,
+      EXPECT_THAT(job.data->receivers.at(0).is_blocked, ElementsAre(false, true, true, true));
+      EXPECT_THAT(job.data->notes,
                   Contains(HasSubstr("1 under the ground, 1 inside a body, 1 on a source")));
-      EXPECT_THAT(job.notes, Contains(HasSubstr("Surface rigid covers 0.251")));
-      EXPECT_THAT(job.notes, Contains(HasSubstr("too coarse")).Times(1));
+      EXPECT_THAT(job.data->notes, Contains(HasSubstr("Surface rigid covers 0.251")));
+      EXPECT_THAT(job.data->notes, Contains(HasSubstr("too coarse")).Times(1));
     }
 
     TEST_F(ReadJob, SourcesMustNotComeFromUnderTheGround)
@@ -279,7 +279,7 @@ namespace bragg::tests
       const IncidentField field =
         read({"Sources=car, wave", "Source car/Amplitude=0, 2", "Source wave/Type=plane wave",
               "Source wave/Direction=0, 3, 4"})
-          .incident_field(k);
+          .data->incident_field(k);
       const Vector3 point = {1, 3, 7};
       EXPECT_LT(std::abs(field(point).value - Complex(0, 2) * std::polar(1 / 7., 7 * k) -
                          std::polar(1., 7.4 * k)),
@@ -300,15 +300,15 @@ namespace bragg::tests
         read({"Receivers=p, f", "Receivers p/Type=plane", "Receivers p/Corner=2, 0, 0",
               "Receivers p/Edges=1, 0, 0; 0, 4, 0", "Receivers p/Counts=3, 2",
               "Receivers f/Type=far field", "Receivers f/Count=4"});
-      EXPECT_EQ(norm(job.receivers.at(0).points.at(1) - Vector3{2.5, 0, 0}), 0);
-      EXPECT_EQ(norm(job.receivers.at(0).points.at(5) - Vector3{3, 4, 0}), 0);
-      EXPECT_LT(norm(job.receivers.at(1).points.at(1) - Vector3{0, 1, 0}), 1e-15);
+      EXPECT_EQ(norm(job.data->receivers.at(0).points.at(1) - Vector3{2.5, 0, 0}), 0);
+      EXPECT_EQ(norm(job.data->receivers.at(0).points.at(5) - Vector3{3, 4, 0}), 0);
+      EXPECT_LT(norm(job.data->receivers.at(1).points.at(1) - Vector3{0, 1, 0}), 1e-15);
     }
 
     TEST_F(ReadJob, SurfacesGiveTheirConditions)
     {
       const auto at_500_hz = [&](const std::string &entries, const Overrides &overrides = {}) {
-        return read_lined(entries, overrides).problem(500).surfaces.at(0);
+        return read_lined(entries, overrides).data->problem(500).data->surfaces.at(0);
       };
       EXPECT_EQ(at_500_hz("set Type = impedance\nset Impedance = 0, 2").admittance,
                 Complex(0, -0.5));
@@ -330,8 +330,8 @@ namespace bragg::tests
         return read_lined("set Type = porous layer\nset Model = " + model +
                           "\nset Flow resistivity = " + resistivity +
                           "\nset Thickness = " + thickness)
-          .problem(500)
-          .surfaces.at(0)
+          .data->problem(500)
+          .data->surfaces.at(0)
           .admittance;
       };
       // Without resistance, a layer of air: a spring, for the time factor exp(-i omega t).

@@ -100,7 +100,7 @@ namespace bragg::tests
             if (is_stl(file) && n_nodes == 9)
               continue; // Gmsh 4.8 writes only half of each curved quadrilateral.
             const Job                   job      = job_with(file, {"Solver/Method=" + name});
-            const std::vector<Element> &elements = job.parts[0].elements;
+            const std::vector<Element> &elements = job.data->parts[0].elements;
             EXPECT_THAT(elements, testing::Contains(testing::Field(
                                     &Element::nodes, testing::SizeIs(is_stl(file) ? 3 : n_nodes))));
 
@@ -114,9 +114,9 @@ namespace bragg::tests
       static double
       scattering_error(const Job &job)
       {
-        const Problem  problem = job.problem(500);
+        const Problem  problem = job.data->problem(500);
         const Solution solution =
-          solve(problem, job.incident_field(problem.wavenumber()), job.solver);
+          solve(problem, job.data->incident_field(problem.wavenumber()), job.data->solver);
         EXPECT_TRUE(solution.statistics.converged);
         const std::vector<Vector3> points = {
           {0.5, 0, 0}, {-0.5, 0, 0}, {0, 0.4, 0.3}, {-0.3, 0, -0.4}};

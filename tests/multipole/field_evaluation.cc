@@ -50,9 +50,8 @@ namespace
     {
       Complex sum;
       for (const Vector3 &source : sources)
-        sum += incident_with_reflection(point_source(k, source),
-                                        problem.discretization->structure.ground, point)
-                 .value;
+        sum +=
+          incident_with_reflection(point_source(k, source), problem.greens_function(), point).value;
       return sum;
     }
 

@@ -99,8 +99,8 @@ namespace
       , random(random_entries(discretization->n_dofs(), 1))
     {
       for (const Target &point : all_collocation_points(*discretization))
-        smooth.push_back(
-          std::polar(1., std::max(equation.wavenumber, 3.) * dot(point.position, {0.6, 0, 0.8})));
+        smooth.push_back(std::polar(1., std::max(equation.green.modulus(), 3.) *
+                                          dot(point.position, {0.6, 0, 0.8})));
       Equation exact = equation;
       exact.tolerance /= 100;
       const auto dense = plain_operator(discretization, exact, Method::bem);
@@ -138,7 +138,7 @@ namespace
         if (method == Method::fmm || !Periodicity(structure).is_oblique())
           {
             SCOPED_TRACE(testing::Message() << method_names[static_cast<int>(method)] << " at "
-                                            << tolerance << ", k = " << equation.wavenumber);
+                                            << tolerance << ", k = " << equation.green.modulus());
             equation.tolerance = tolerance;
             reference.check(*plain_operator(reference.discretization, equation, method), tolerance);
           }

@@ -1,5 +1,5 @@
 #include <bragg/error.h>
-#include <bragg/operators/plan.h>
+#include <bragg/operators/split_choice.h>
 
 #include <gmock/gmock.h>
 #include <support/larger_error.h>
@@ -127,9 +127,11 @@ namespace
             settings.preconditioner = PreconditionerType::none;
             if (k < 10)
               {
-                EXPECT_LT(
-                  make_plans(discretization, equation, settings).front().split.near_offsets.size(),
-                  60U);
+                const Split split =
+                  method == Method::lowrank ?
+                    choose_skeleton_split(*discretization, equation, false).value() :
+                    choose_spherical_split(*discretization, equation, method, settings);
+                EXPECT_LT(split.near_offsets.size(), 60U);
               }
             EXPECT_LT(product_error(*plain_operator(discretization, equation, method), *exact,
                                     *discretization, k),

@@ -22,12 +22,14 @@ namespace bragg::tests
         structure.pieces.push_back(
           {elements, std::vector<unsigned int>(elements.size()), sites, 0});
 
-      Job job;
-      job.discretization = std::make_shared<Discretization>(structure, degree);
+      const auto model = std::make_shared<ModelData>();
+      Job        job;
+      job.data              = model;
+      model->discretization = std::make_shared<Discretization>(structure, degree);
       ComplexVector pressure;
       for (std::size_t p = 0; p < structure.pieces.size(); ++p)
         for (const unsigned int site : structure.pieces[p].sites)
-          for (const Target &point : job.discretization->pieces[p].collocation_points)
+          for (const Target &point : job.data->discretization->pieces[p].collocation_points)
             pressure.push_back(
               std::polar(1., dot(structure.lattice.position(site) + point.position, {9, 5, 3})));
       output::SurfaceGrid(job).write_field(path, {}, pressure);

@@ -1,7 +1,9 @@
 #include "program_fixture.h"
 
+#include <bragg/input/parameter_file.h>
 #include <bragg/run/output/directory.h>
 #include <bragg/run/sweep/store.h>
+#include <support/operators.h>
 
 #include <support/meshes.h>
 
@@ -218,34 +220,33 @@ namespace bragg::tests
     }
 
     /** Built by hand, so that it stays what it was whatever becomes of parts and defaults. */
-    Job
-    job_of_format_one()
+    std::shared_ptr<ModelData>
+    model_of_format_one()
     {
       Structure structure;
       structure.ground = Ground{{0, 0, -1}, {0, 0, 1}, 0.5};
       structure.pieces = {
         piece_on_all_sites(box_elements({0.1, 0.2, 0.3}, {1, 1, 1}), structure.lattice)};
 
-      Job job;
-      job.discretization = discretize(structure, 1);
-      job.surfaces       = {{"lining", [](double) { return SurfaceCondition{0.25, 0., {}}; }}};
-      job.coupling.rule  = Coupling::Rule::i_over_k;
-      job.incident_field = [](const double k) {
-        return [k](const Vector3 &point) {
-          const Complex value = std::polar(1., k * point.x);
-          return FieldValue{value, {imaginary_unit * k * value, 0., 0.}};
-        };
-      };
-      return job;
+      const auto model      = std::make_shared<ModelData>();
+      model->file           = std::make_shared<ParameterFile>(std::vector<Statement>(), "");
+      model->ground         = structure.ground;
+      model->degree         = 1;
+      model->discretization = discretize(structure, 1);
+      model->surfaces       = {{"lining", [](double) { return SurfaceCondition{0.25, 0., {}}; }}};
+      model->coupling.rule  = Coupling::Rule::i_over_k;
+      model->sources = {{"wave", [](const Complex k) { return wave_along_x(k.real()); }, {}}};
+      return model;
     }
 
     TEST(Store, OfFormatOneStillOpens)
     {
-      const Job          job = job_of_format_one();
+      const auto         model = model_of_format_one();
       const sweep::Store store(source_directory() / "tests/output/format-1");
-      const Problem      problem = job.problem(200);
-      const Solution fresh = solve(problem, job.incident_field(problem.wavenumber()), job.solver);
-      const std::optional<Solution> stored = store.load(200, sweep::Fingerprinter(job)(200));
+      const Problem      problem = model->problem(200);
+      const Solution     fresh =
+        solve(problem, model->incident_field(problem.wavenumber()), model->solver);
+      const std::optional<Solution> stored = store.load(200, Fingerprinter(*model));
       ASSERT_TRUE(stored);
       EXPECT_TRUE(stored->statistics.converged);
       ASSERT_EQ(stored->unknowns.size(), 24);
@@ -257,7 +258,7 @@ namespace bragg::tests
     {
       solve();
       std::string bytes = contents("output/store/400Hz.solution");
-      bytes[8]          = 2;
+      bytes[8]          = sweep::Store::version + 1;
       write("output/store/400Hz.solution", bytes);
       EXPECT_THAT(solve(), HasSubstr("a format that this version"));
       EXPECT_EQ(contents("output/previous-1/store/400Hz.solution"), bytes);

@@ -121,17 +121,18 @@ namespace
   void
   print_work(const Job &job)
   {
-    const Equation   equation = burton_miller_equation(job.problem(job.frequencies.front()));
-    OperatorSettings settings = job.solver.operators;
+    const Equation equation =
+      burton_miller_equation(job.data->problem(job.data->frequencies.front()));
+    OperatorSettings settings = job.data->solver.operators;
     settings.preconditioner   = PreconditionerType::none;
 
     System              system;
-    const ComplexVector source(job.discretization->n_dofs(), 1.);
+    const ComplexVector source(job.data->discretization->n_dofs(), 1.);
     ComplexVector       result(source.size());
     std::cout << '{';
     print_stage("assembly", [&]() {
       system = {};
-      system = assemble_system(job.discretization, equation, settings);
+      system = assemble_system(job.data->discretization, equation, settings);
     });
     print_stage("product", [&]() { system.matrix->vmult(result.data(), source.data()); });
     std::cout << "\"operator_bytes\": " << system.matrix->memory_consumption() << "}\n";

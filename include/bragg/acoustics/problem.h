@@ -3,6 +3,7 @@
 
 #include <bragg/assembly/discretization.h>
 #include <bragg/assembly/equation.h>
+#include <string>
 
 #include <functional>
 #include <memory>
@@ -15,6 +16,9 @@ namespace bragg::internal
   {
     double speed_of_sound = 343;
     double density        = 1.21;
+
+    /** In decibels per kilometre, at a frequency in hertz. Empty in a lossless medium. */
+    std::function<double(double)> attenuation = {};
   };
 
   /** A boundary condition at one frequency. The default is rigid. */
@@ -59,21 +63,33 @@ namespace bragg::internal
     Coupling coupling;
     double   tolerance = 1e-4;
 
+    /** omega / c, without the attenuation. */
     double
     wavenumber() const
     {
       return 2 * pi * frequency / medium.speed_of_sound;
     }
+
+    GreensFunction
+    greens_function() const;
   };
+
+  /** For the log, if the elements are too long for the frequency. */
+  std::optional<std::string>
+  coarse_mesh_warning(const Problem &problem);
+
+  /** The same operator, without prescribed velocities and pressures. */
+  Problem
+  at_rest(Problem problem);
 
   /** The field of the sources in free space. Several threads call it at once. */
   using IncidentField = std::function<FieldValue(const Vector3 &)>;
 
   /** The incident field with its reflection in the ground, if there is one. */
   FieldValue
-  incident_with_reflection(const IncidentField         &field,
-                           const std::optional<Ground> &ground,
-                           const Vector3               &point);
+  incident_with_reflection(const IncidentField  &field,
+                           const GreensFunction &green,
+                           const Vector3        &point);
 
   /**
    * The operator of the problem. The unknown is the pressure, or a multiple of its normal

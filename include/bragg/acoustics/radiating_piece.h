@@ -70,8 +70,7 @@ namespace bragg::internal
                 const ExpansionDemand           &demand,
                 const std::vector<unsigned int> &elements);
 
-    unsigned int        degree;
-    double              wavenumber;
+    GreensFunction      green;
     double              tolerance;
     std::vector<Matrix> moments;
   };

@@ -31,7 +31,7 @@ namespace bragg::internal
       const std::vector<RadiatingPiece> &pieces;
       const std::vector<Vector3>        &points;
       const Octree                      &tree;
-      double                             wavenumber;
+      GreensFunction                     green;
       double                             tolerance;
     };
 

@@ -16,6 +16,13 @@ namespace bragg::internal
                   const IncidentField    &incident,
                   const OperatorSettings &settings);
 
+  /** The same, written over zeros. */
+  void
+  add_right_hand_side(const Problem          &problem,
+                      const IncidentField    &incident,
+                      const OperatorSettings &settings,
+                      Complex                *result);
+
   /** The operator that, applied to ones, gives the field of the prescribed values on the surface.
    */
   Equation

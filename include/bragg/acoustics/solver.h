@@ -2,7 +2,8 @@
 #define bragg_acoustics_solver_h
 
 #include <bragg/acoustics/problem.h>
-#include <bragg/operators/settings.h>
+#include <bragg/operators/system.h>
+#include <mutex>
 
 #include <functional>
 #include <string>
@@ -66,7 +67,46 @@ namespace bragg::internal
     SolveStatistics statistics;
   };
 
-  /** Not converging is no error here: the statistics say so. */
+  /**
+   * The equation of a problem, assembled once for any number of right-hand sides. Where the noise
+   * of single precision stops an iteration, it assembles again in full precision.
+   */
+  class SystemSolver
+  {
+  public:
+    SystemSolver(const Problem &problem, SolverSettings settings);
+
+    /** Improves each column of @p x. Not converging is no error here: the statistics say so. */
+    std::vector<SolveStatistics>
+    solve(MatrixView x, ConstMatrixView b, Transposition op = Transposition::none) const;
+
+    System
+    system() const;
+
+  private:
+    class Iteration;
+
+    void
+    assemble() const;
+
+    /** What the operators leave of the memory limit. */
+    double
+    spare_bytes() const;
+
+    const std::shared_ptr<const Discretization> discretization;
+    const SolverSettings                        settings;
+
+    mutable std::mutex mutex;
+    mutable Equation   equation;
+    mutable System     assembled;
+    mutable double     assembly_seconds       = 0;
+    mutable double     preconditioner_seconds = 0;
+
+    /** Of the system and of its transpose, once they are needed. */
+    mutable std::array<std::shared_ptr<const ReducedSystem>, 2> reduced;
+  };
+
+  /** For one incident field. */
   Solution
   solve(const Problem &problem, const IncidentField &incident, const SolverSettings &settings);
 } // namespace bragg::internal

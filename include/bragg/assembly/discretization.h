@@ -14,14 +14,14 @@ namespace bragg::internal
   {
     Vector3 position;
 
-    /** The unit vector along which derivatives are taken: on a surface, its normal. */
+    /** Derivatives are along this: at a collocation point, the normal times the coupling share. */
     Vector3 normal;
   };
 
   /** An element in the form that quadrature works on. */
   struct ElementGeometry
   {
-    explicit ElementGeometry(const Element &element);
+    ElementGeometry(const Element &element, const Degrees &pressure_degrees);
 
     /** Like Element::evaluate(), but relative to the center. */
     SurfacePoint
@@ -40,6 +40,9 @@ namespace bragg::internal
 
     /** The position relative to the center, in the monomials of LagrangeBasis. */
     std::vector<Vector3> coefficients;
+
+    /** Of the pressure. */
+    const LagrangeBasis *basis;
   };
 
   /** The unknowns of one piece on one site. */
@@ -73,6 +76,10 @@ namespace bragg::internal
   class Discretization
   {
   public:
+    /** With the spaces that the pieces have. */
+    explicit Discretization(Structure structure);
+
+    /** With one degree everywhere. */
     Discretization(Structure structure, unsigned int degree);
 
     std::size_t
@@ -91,6 +98,25 @@ namespace bragg::internal
       return {vector + dofs.offset, dofs.size(), structure.pieces[piece].sites.size(), dofs.size()};
     }
 
+    /**
+     * The shares of several vectors, in as few matrices as possible, so that a block that acts on
+     * them is read least often.
+     */
+    template <typename Number>
+    std::vector<BasicMatrixView<Number>>
+    columns(const std::size_t piece, const BasicMatrixView<Number> vectors) const
+    {
+      const BasicMatrixView<Number> first = columns(piece, vectors.data);
+      if (first.n_columns == 1)
+        return {vectors.rows(pieces[piece].offset, first.n_rows)};
+      if (first.n_rows * first.n_columns == vectors.stride)
+        return {{first.data, first.n_rows, first.n_columns * vectors.n_columns, first.n_rows}};
+      std::vector<BasicMatrixView<Number>> shares;
+      for (std::size_t j = 0; j < vectors.n_columns; ++j)
+        shares.push_back(columns(piece, &vectors(0, j)));
+      return shares;
+    }
+
     /** The column of a site in columns(), or -1 if the piece is not there. */
     int
     column(const std::size_t piece, const unsigned int site) const
@@ -98,12 +124,27 @@ namespace bragg::internal
       return site_columns[piece][site];
     }
 
+    /** In the order of the unknowns, and where the sites put them. */
+    template <typename Visitor>
+    void
+    for_each_collocation_point(const Visitor &visit) const
+    {
+      for (std::size_t p = 0; p < pieces.size(); ++p)
+        for (const unsigned int site : structure.pieces[p].sites)
+          for (const Target &point : pieces[p].collocation_points)
+            visit(
+              Target{structure.lattice.position(site) + point.position, normalized(point.normal)});
+    }
+
     /** The length of the longest element. */
     double
     largest_element_size() const;
 
+    /** The degree of a square element with the mean number of unknowns. */
+    double
+    mean_degree() const;
+
     const Structure              structure;
-    const unsigned int           degree;
     const std::vector<PieceDofs> pieces;
 
   private:

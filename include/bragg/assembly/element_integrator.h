@@ -15,7 +15,7 @@ namespace bragg::internal
   class ElementIntegrator
   {
   public:
-    ElementIntegrator(const Equation &equation, unsigned int degree);
+    explicit ElementIntegrator(const Equation &equation);
 
     ~ElementIntegrator();
 

@@ -26,7 +26,6 @@ namespace bragg::internal
       double       tolerance = 0;
     };
 
-    explicit ElementMoments(unsigned int degree);
 
     /** Integrates the regular waves and their normal derivatives against each shape function. */
     void
@@ -53,11 +52,21 @@ namespace bragg::internal
              const Target         *targets,
              std::size_t           n_targets);
 
-    unsigned int      degree;
+    /** An entry of `at_points` or `integrals`, whose imaginary parts start at @p size. */
+    Complex
+    entry(const std::vector<double> &array, const std::size_t index, const std::size_t size) const
+    {
+      return {array[index], n_parts == 2 ? array[size + index] : 0.};
+    }
+
+
     ElementQuadrature quadrature;
     PointBatch        points;
 
-    /** Each holds the waves, followed by their derivatives. */
+    /** 1 for real waves, and 2 for complex ones. */
+    std::size_t n_parts = 1;
+
+    /** Each holds the waves, followed by their derivatives, and then the same for each part. */
     std::vector<double> at_points;
     std::vector<double> integrals;
   };

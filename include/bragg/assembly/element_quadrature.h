@@ -18,8 +18,8 @@ namespace bragg::internal
 
     /** Fills in the rule with the given numbers of points along u and v, reusing the storage. */
     void
-    reinit(const ElementGeometry             &element,
-           unsigned int                       degree,
+    reinit(const ElementGeometry &element,
+
            const std::array<unsigned int, 2> &n_points);
   };
 
@@ -30,10 +30,10 @@ namespace bragg::internal
    */
   std::array<unsigned int, 2>
   gauss_points_needed(const ElementGeometry &element,
-                      unsigned int           degree,
-                      double                 wavenumber,
-                      double                 distance,
-                      double                 tolerance);
+
+                      double wavenumber,
+                      double distance,
+                      double tolerance);
 } // namespace bragg::internal
 
 #endif

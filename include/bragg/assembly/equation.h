@@ -1,7 +1,9 @@
 #ifndef bragg_assembly_equation_h
 #define bragg_assembly_equation_h
 
-#include <bragg/numerics/types.h>
+#include <algorithm>
+#include <bragg/assembly/greens_function.h>
+#include <bragg/numerics/precision.h>
 
 #include <vector>
 
@@ -15,19 +17,18 @@ namespace bragg::internal
   };
 
   /**
-   * Selects a boundary integral operator at one frequency. With G = exp(ikr) / (4 pi r) and shape
+   * Selects a boundary integral operator at one frequency. With the Green's function G and shape
    * functions phi, entry (i, j) is
    *
    *   (value_weight + derivative_weight d/dn_x) int (single_layer G + double_layer dG/dn_y) phi_j
-   * dS
    *
    * at collocation point i. The four layer operators and Burton and Miller's are special cases.
    */
   struct Equation
   {
-    double  wavenumber   = 1;
-    Complex value_weight = 1.;
-    Complex derivative_weight;
+    GreensFunction green;
+    Complex        value_weight = 1.;
+    Complex        derivative_weight;
 
     /** Indexed by Piece::surfaces. */
     std::vector<LayerWeights> layers;
@@ -38,10 +39,19 @@ namespace bragg::internal
     /** The relative error allowed in a product with the operator. */
     double tolerance = 1e-4;
 
-    Complex
-    jump(const LayerWeights &weights) const
+    /** What the operator's entries may be rounded to. */
+    Precision
+    precision() const
     {
-      return include_jump ? 0.5 * (derivative_weight * weights.single_layer -
+      return std::max(least_precision, precision_for(tolerance));
+    }
+
+    Precision least_precision = Precision::single;
+
+    Complex
+    jump(const LayerWeights &weights, const double coupling_share = 1) const
+    {
+      return include_jump ? 0.5 * (coupling_share * derivative_weight * weights.single_layer -
                                    value_weight * weights.double_layer) :
                             Complex();
     }

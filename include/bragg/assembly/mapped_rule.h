@@ -13,8 +13,8 @@ namespace bragg::internal
     std::vector<double> weighted_values;
 
     void
-    reinit(const ElementGeometry             &element,
-           const LagrangeBasis               &basis,
+    reinit(const ElementGeometry &element,
+
            const std::array<unsigned int, 2> &n_points);
   };
 } // namespace bragg::internal

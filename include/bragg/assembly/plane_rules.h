@@ -34,9 +34,8 @@ namespace bragg::internal
   /** The integrand and how well to integrate it. */
   struct Accuracy
   {
-    unsigned int degree;
-    double       wavenumber;
-    double       tolerance;
+    double wavenumber;
+    double tolerance;
 
     /** The hypersingular term's weight over the others', a length. Its large values cancel. */
     double hypersingular_length = 0;
@@ -46,10 +45,10 @@ namespace bragg::internal
   constexpr double subdivision_distance = 1.4137;
 
   std::array<unsigned int, 2>
-  gauss_points_needed(Shape            shape,
-                      const PatchSize &size,
-                      const Accuracy  &accuracy,
-                      double           distance);
+  gauss_points_needed(const LagrangeBasis &basis,
+                      const PatchSize     &size,
+                      const Accuracy      &accuracy,
+                      double               distance);
 
   /** Makes a padded rule that is graded towards a point, given relative to the element's center. */
   void

@@ -1,9 +1,8 @@
 #ifndef bragg_embedding_conversions_h
 #define bragg_embedding_conversions_h
 
-#include <bragg/acoustics/problem.h>
 #include <bragg/input/entry_values.h>
-#include <bragg/operators/settings.h>
+#include <bragg/model/receivers.h>
 #include <bragg/parameters.h>
 
 #include <string>
@@ -29,6 +28,13 @@ namespace bragg::internal
 
   OperatorSettings
   checked_operator_settings(const Settings &settings);
+
+  /** Positions or directions of a host, with those marked at which there is no field. */
+  ReceiverSet
+  checked_receivers(const std::vector<dealii::Point<3>> &points, const ModelData &model);
+
+  ReceiverSet
+  checked_receivers(const std::vector<dealii::Tensor<1, 3>> &directions, const ModelData &model);
 
   /** A problem that still lacks its discretization and its surfaces. */
   Problem

@@ -1,9 +1,8 @@
 #ifndef bragg_embedding_dof_map_h
 #define bragg_embedding_dof_map_h
 
-#include <bragg/assembly/discretization.h>
 #include <bragg/geometry/mesh_data.h>
-#include <bragg/geometry/part.h>
+#include <bragg/model/model_data.h>
 
 #include <memory>
 #include <optional>
@@ -67,8 +66,10 @@ namespace bragg::internal
     void
     to_host(const ComplexVector &values, Complex *host, Kind kind = Kind::field) const;
 
-    std::shared_ptr<const Discretization> discretization;
-    std::size_t                           n_dofs_per_site = 0;
+    /** With one part, and no surfaces, sources or receivers. */
+    ModelData model;
+
+    std::size_t n_dofs_per_site = 0;
 
     /** The group number for each value of Piece::surfaces. */
     std::vector<unsigned int> surface_ids;

@@ -1,6 +1,7 @@
 #ifndef bragg_embedding_linear_operators_h
 #define bragg_embedding_linear_operators_h
 
+#include <bragg/acoustics/solver.h>
 #include <bragg/linear_algebra.h>
 
 #include <functional>
@@ -39,6 +40,16 @@ namespace bragg::internal
     result.Tvmult     = writer(transposed_product, false);
     result.Tvmult_add = writer(transposed_product, true);
   }
+
+  /** A square operator with the given products. */
+  BoundaryOperator
+  make_operator(
+    std::size_t                                                                 size,
+    const std::function<BoundaryVector(const BoundaryVector &, Transposition)> &product);
+
+  /** Throws an Error unless all converged. */
+  void
+  check_convergence(const std::vector<SolveStatistics> &statistics);
 } // namespace bragg::internal
 
 #endif

@@ -14,6 +14,9 @@ namespace bragg::internal
     quadrilateral
   };
 
+  /** Polynomial degrees along u and v. On a triangle they are equal. */
+  using Degrees = std::array<unsigned int, 2>;
+
   struct ReferencePoint
   {
     double u = 0;

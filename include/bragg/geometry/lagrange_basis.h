@@ -15,7 +15,7 @@ namespace bragg::internal
   class LagrangeBasis
   {
   public:
-    LagrangeBasis(Shape shape, unsigned int degree, std::vector<ReferencePoint> nodes);
+    LagrangeBasis(Shape shape, const Degrees &degrees, std::vector<ReferencePoint> nodes);
 
     unsigned int
     size() const
@@ -23,11 +23,11 @@ namespace bragg::internal
       return static_cast<unsigned int>(nodes.size());
     }
 
-    /** (degree + 1)^2, on triangles too: monomial i + (degree + 1) j is s^i t^j. */
+    /** The full rectangle, on triangles too: monomial i + (degrees[0] + 1) j is s^i t^j. */
     unsigned int
     n_monomials() const
     {
-      return (degree + 1) * (degree + 1);
+      return (degrees[0] + 1) * (degrees[1] + 1);
     }
 
     double
@@ -41,7 +41,7 @@ namespace bragg::internal
     evaluate(const ReferencePoint &point, double *values) const;
 
     const Shape                       shape;
-    const unsigned int                degree;
+    const Degrees                     degrees;
     const std::vector<ReferencePoint> nodes;
 
   private:
@@ -59,7 +59,13 @@ namespace bragg::internal
    * it is dealii::FE_DGQArbitraryNodes at the Gauss points, in the same order.
    */
   const LagrangeBasis &
-  pressure_basis(Shape shape, unsigned int degree);
+  pressure_basis(Shape shape, const Degrees &degrees);
+
+  inline const LagrangeBasis &
+  pressure_basis(const Shape shape, const unsigned int degree)
+  {
+    return pressure_basis(shape, Degrees{degree, degree});
+  }
 } // namespace bragg::internal
 
 #endif

@@ -9,6 +9,15 @@
 
 namespace bragg::internal
 {
+  /** How the pressure on an element is expanded and solved for. */
+  struct ElementSpace
+  {
+    Degrees degrees = {};
+
+    /** Multiplies the weight of the differentiated equation at the element's collocation points. */
+    double coupling_share = 1;
+  };
+
   /**
    * Elements that appear together on the same sites. A part falls into several pieces where some
    * of its faces touch a neighbour or the ground and exist only at the array's ends.
@@ -26,6 +35,9 @@ namespace bragg::internal
 
     /** The index of the part that the elements come from. */
     unsigned int part = 0;
+
+    /** For each element, once the piece is discretized. */
+    std::vector<ElementSpace> spaces = {};
   };
 
   /** Every surface that the fluid wets. It does not depend on the frequency. */

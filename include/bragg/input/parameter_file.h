@@ -19,7 +19,7 @@ namespace bragg::internal
     /** The user's name for it. */
     std::string           name;
     Section              *section = nullptr;
-    std::unique_ptr<Kind> plugin;
+    std::shared_ptr<Kind> plugin;
 
     /** Lets the plugin read its entries. */
     void
@@ -30,12 +30,17 @@ namespace bragg::internal
     }
   };
 
+  /** Plugins that exist already and need no `Type`, by the names of their subsections. */
+  using GivenPlugins = std::map<std::string, std::shared_ptr<plugins::Interface>>;
+
   /** Statements sorted into their sections, with every name checked and every plugin created. */
   class ParameterFile
   {
   public:
     /** Works in passes, since each declares what the next may hold: names, types, the rest. */
-    ParameterFile(std::vector<Statement> statements, const std::filesystem::path &file);
+    ParameterFile(std::vector<Statement>       statements,
+                  const std::filesystem::path &file,
+                  const GivenPlugins          &given = {});
 
     /** One of fixed_sections(). */
     Section &
@@ -75,7 +80,7 @@ namespace bragg::internal
 
     template <typename Kind>
     void
-    create_plugins(std::vector<NamedPlugin<Kind>> &named_plugins);
+    create_plugins(std::vector<NamedPlugin<Kind>> &named_plugins, const GivenPlugins &given);
 
     /** A list, because plugins point into it. */
     std::list<Section>               sections;

@@ -81,6 +81,12 @@ namespace bragg::internal
          const std::string        &reason,
          std::vector<std::string> &notes);
 
+    bool
+    is_dropped(const std::string &entry) const
+    {
+      return dropped.count(entry) > 0;
+    }
+
     /** Whether @p cause is an override that came after @p entry was set. */
     bool
     is_superseded(const std::string &entry, const std::string &cause) const;

@@ -13,7 +13,7 @@ namespace bragg::internal
    */
   struct Kernel
   {
-    double  wavenumber = 0;
+    Complex wavenumber;
     Complex plain;
     Complex target_derivative;
     Complex source_derivative;
@@ -164,17 +164,17 @@ namespace bragg::internal
 
     /**
      * Integrates the kernel at one target times (s + origin[0])^i (t + origin[1])^j with a padded
-     * rule, into moments[i + (degree + 1) j].
+     * rule, into moments[i + (degrees[0] + 1) j].
      */
     void
-    integrate_moments(const Kernel                &kernel,
-                      const Vector3               &position,
-                      const Vector3               &normal,
-                      const PolynomialSurface     &surface,
-                      const PlaneRule             &rule,
-                      const std::array<double, 2> &origin,
-                      unsigned int                 degree,
-                      Complex                     *moments);
+    integrate_moments(const Kernel                      &kernel,
+                      const Vector3                     &position,
+                      const Vector3                     &normal,
+                      const PolynomialSurface           &surface,
+                      const PlaneRule                   &rule,
+                      const std::array<double, 2>       &origin,
+                      const std::array<unsigned int, 2> &degrees,
+                      Complex                           *moments);
 
     std::string
     instruction_set();

@@ -55,6 +55,15 @@ namespace bragg::internal
   using MatrixView      = BasicMatrixView<Complex>;
   using ConstMatrixView = BasicMatrixView<const Complex>;
 
+  /** Any vector with adjacent entries, as a matrix of one column. */
+  template <typename Vector>
+  auto
+  as_column(Vector &vector)
+  {
+    return BasicMatrixView<std::remove_reference_t<decltype(*vector.data())>>{
+      vector.data(), vector.size(), 1, vector.size()};
+  }
+
   /** A dense column-major matrix, zero at first. */
   class Matrix
   {

@@ -28,14 +28,14 @@ namespace bragg::internal
   }
 
   /**
-   * Scaled spherical waves. With s_n the product of wave_decay(l, k scale) for l = 1 ... n, the
+   * Scaled spherical waves. With s_n the product of wave_decay(l, |k| scale) for l = 1 ... n, the
    * regular ones are R_nm = j_n(kr) Y_nm / s_n and the outgoing ones S_nm = ik h_n(kr) s_n Y_nm,
    * so that G(x, y) is the sum of S_nm(x) R_nm(y). For r near the scale, neither grows or falls
    * exponentially with n.
    */
   struct SphericalWaves
   {
-    double  wavenumber = 1;
+    Complex wavenumber = 1.;
     double  scale      = 1;
     Vector3 center;
   };
@@ -54,14 +54,16 @@ namespace bragg::internal
 
   /**
    * Writes the regular waves at the points, and their derivatives along the points' normals. Wave
-   * w at point i is at w * padded(points.size()) + i.
+   * w at point i is at w * padded(points.size()) + i. They are complex only if the wavenumber is,
+   * and then take a second call for their imaginary parts.
    */
   void
   regular_waves(const SphericalWaves &waves,
                 unsigned int          order,
                 const PointBatch     &points,
                 double               *values,
-                double               *derivatives);
+                double               *derivatives,
+                bool                  imaginary_parts = false);
 
   enum class WaveKind
   {

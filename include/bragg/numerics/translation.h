@@ -23,7 +23,7 @@ namespace bragg::internal
     CoaxialTranslation() = default;
 
     CoaxialTranslation(WaveKind           source_kind,
-                       double             wavenumber,
+                       Complex            wavenumber,
                        double             distance,
                        const ScaledOrder &source,
                        const ScaledOrder &target);

@@ -90,6 +90,12 @@ namespace bragg::internal
     Complex                value;
     std::array<Complex, 3> gradient;
   };
+
+  inline Complex
+  derivative(const FieldValue &field, const Vector3 &along)
+  {
+    return along.x * field.gradient[0] + along.y * field.gradient[1] + along.z * field.gradient[2];
+  }
 } // namespace bragg::internal
 
 #endif

@@ -7,7 +7,7 @@
 namespace bragg::internal
 {
   /** The inverse of each body's own block: the preconditioners `cell` and `column`. */
-  class BodyInverse : public ReversibleOperator
+  class BodyInverse : public BlockOperator
   {
   public:
     BodyInverse(const std::shared_ptr<const Discretization> &bodies,
@@ -32,7 +32,7 @@ namespace bragg::internal
 
   private:
     void
-    apply(Complex *dst, const Complex *src, Transposition op) const override;
+    apply_to_columns(MatrixView dst, ConstMatrixView src, Transposition op) const override;
 
     const std::shared_ptr<const Discretization> bodies;
     std::vector<DenseSolver>                    solvers;

@@ -1,12 +1,11 @@
 #ifndef bragg_operators_cost_h
 #define bragg_operators_cost_h
 
+#include <bragg/operators/machine_rates.h>
+
 namespace bragg::internal
 {
-  /**
-   * What an operator is predicted to need. Times are for the nominal machine below whatever the
-   * real one is, so that the same input leads to the same method everywhere.
-   */
+  /** What an operator is predicted to need. */
   struct Cost
   {
     double assembly_seconds = 0;
@@ -23,12 +22,6 @@ namespace bragg::internal
             a.bytes + b.bytes};
   }
 
-  namespace nominal_machine
-  {
-    constexpr double flops_per_second         = 70e9;
-    constexpr double bytes_per_second         = 15e9;
-    constexpr double kernel_values_per_second = 3e8;
-  } // namespace nominal_machine
 } // namespace bragg::internal
 
 #endif

@@ -2,11 +2,11 @@
 #define bragg_operators_near_field_h
 
 #include <bragg/assembly/equation.h>
+#include <bragg/numerics/operator.h>
 #include <bragg/numerics/precision.h>
 #include <bragg/operators/bodies.h>
 #include <bragg/operators/cost.h>
 #include <bragg/operators/neighbours.h>
-#include <bragg/operators/reversible_operator.h>
 #include <bragg/operators/shared_blocks.h>
 
 #include <memory>
@@ -24,7 +24,7 @@ namespace bragg::internal
    * S: dense blocks between near cells, each applied to many pairs in one matrix product. A piece's
    * own block is kept in full precision, and the others in near_field_precision().
    */
-  class NearField : public ReversibleOperator
+  class NearField : public BlockOperator
   {
   public:
     /** Given @p bodies, the discretization is theirs. */
@@ -52,7 +52,7 @@ namespace bragg::internal
 
   private:
     void
-    apply(Complex *dst, const Complex *src, Transposition op) const override;
+    apply_to_columns(MatrixView dst, ConstMatrixView src, Transposition op) const override;
 
     const std::shared_ptr<const Discretization> discretization;
     std::vector<Matrix>                         own_blocks;

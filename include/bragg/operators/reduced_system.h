@@ -13,27 +13,29 @@ namespace bragg::internal
    *
    *   (1 + T K V inv(D) Q) z = T K V inv(D) b.
    *
-   * The residuals of the two equations have the same norm.
+   * The residuals of the two equations have the same norm. Each column is a vector of its own.
    */
   class ReducedSystem
   {
   public:
+    /** The transposed system has the same form, with U and V exchanged. */
     ReducedSystem(std::shared_ptr<const BodyInverse> inverse,
                   std::shared_ptr<const FarField>    far_field,
-                  Renumbering                        renumbering);
+                  Renumbering                        renumbering,
+                  Transposition                      op);
 
     std::size_t
     size() const;
 
     void
-    vmult(Complex *dst, const Complex *src) const;
+    vmult(MatrixView dst, ConstMatrixView src) const;
 
-    ComplexVector
-    right_hand_side(const ComplexVector &b) const;
+    Matrix
+    right_hand_side(ConstMatrixView b) const;
 
     /** Overwrites b with x. */
     void
-    recover_solution(ComplexVector &b, const ComplexVector &z) const;
+    recover_solution(MatrixView b, ConstMatrixView z) const;
 
     std::size_t
     memory_consumption() const;
@@ -59,11 +61,17 @@ namespace bragg::internal
 
     /** Adds T K moments to z. */
     void
-    add_incoming(const Matrix &moments, Complex *z) const;
+    add_incoming(const Matrix &moments, MatrixView z) const;
+
+    /** A vector in the bodies' numbering. It lies in @p storage, unless that is the outer one. */
+    template <typename Number>
+    Number *
+    grouped(Number *vector, LargeArray<Complex> &storage) const;
 
     const std::shared_ptr<const BodyInverse> inverse;
     const std::shared_ptr<const FarField>    far_field;
     const Renumbering                        renumbering;
+    const Transposition                      op;
     std::vector<Body>                        bodies;
     std::size_t                              n_unknowns = 0;
   };

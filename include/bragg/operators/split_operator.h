@@ -1,11 +1,11 @@
 #ifndef bragg_operators_split_operator_h
 #define bragg_operators_split_operator_h
 
+#include <bragg/numerics/operator.h>
 #include <bragg/numerics/precision.h>
 #include <bragg/operators/block_convolution.h>
 #include <bragg/operators/far_field_basis.h>
 #include <bragg/operators/periodicity.h>
-#include <bragg/operators/reversible_operator.h>
 
 #include <memory>
 
@@ -23,11 +23,11 @@ namespace bragg::internal
 
     /** Adds U K V src, or its transpose, to dst. */
     void
-    add_product(Complex *dst, const Complex *src, Transposition op) const;
+    add_product(MatrixView dst, ConstMatrixView src, Transposition op) const;
 
-    /** A matrix with a column for each site. */
+    /** A column for each vector, which holds the moments site by site. */
     Matrix
-    zero_moments() const;
+    zero_moments(std::size_t n_vectors) const;
 
     /** Adds op(factor) * columns to the moments of the piece's sites. */
     void
@@ -35,19 +35,19 @@ namespace bragg::internal
             const Matrix   &factor,
             Transposition   op,
             ConstMatrixView columns,
-            Matrix         &moments) const;
+            Complex        *moments) const;
 
     /** Adds op(factor) * the moments of the piece's sites to the columns. */
     void
-    distribute(std::size_t   piece,
-               const Matrix &factor,
-               Transposition op,
-               const Matrix &moments,
-               MatrixView    columns) const;
+    distribute(std::size_t    piece,
+               const Matrix  &factor,
+               Transposition  op,
+               const Complex *moments,
+               MatrixView     columns) const;
 
     /** K times the moments. */
     Matrix
-    translate(const Matrix &moments, Transposition op = Transposition::none) const;
+    translate(const Matrix &moments, Transposition op) const;
 
     std::size_t
     memory_consumption() const;
@@ -66,7 +66,7 @@ namespace bragg::internal
   };
 
   /** S + U K V. */
-  class SplitOperator : public ReversibleOperator
+  class SplitOperator : public BlockOperator
   {
   public:
     /** The far field is null if all cells are near each other. */
@@ -81,7 +81,7 @@ namespace bragg::internal
 
   private:
     void
-    apply(Complex *dst, const Complex *src, Transposition op) const override;
+    apply_to_columns(MatrixView dst, ConstMatrixView src, Transposition op) const override;
 
     const std::shared_ptr<const Operator> near_field;
     const std::shared_ptr<const FarField> far_field;

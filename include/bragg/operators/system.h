@@ -5,6 +5,7 @@
 #include <bragg/assembly/equation.h>
 #include <bragg/numerics/operator.h>
 #include <bragg/operators/settings.h>
+#include <functional>
 
 #include <memory>
 #include <string>
@@ -25,8 +26,11 @@ namespace bragg::internal
     /** Never Method::automatic. */
     Method method = Method::bem;
 
+    /** What the entries are rounded to. */
+    Precision precision = Precision::full;
+
     /** If set, iterations need only work in the bodies' small scattering space. */
-    std::shared_ptr<const ReducedSystem> reduced;
+    std::function<std::shared_ptr<const ReducedSystem>(Transposition)> make_reduced_system;
 
     /** The time that the matrix took, without the preconditioner. */
     double assembly_seconds = 0;

@@ -28,6 +28,15 @@ namespace bragg::plugins
     virtual Field
     evaluate(const dealii::Point<3> &point, double wavenumber) const = 0;
 
+    /** The same in a medium with `Attenuation`, where the wavenumber has an imaginary part. */
+    virtual Field
+    evaluate_attenuated(const dealii::Point<3> & /*point*/,
+                        std::complex<double> /*wavenumber*/) const
+    {
+      throw Error("This type of source cannot be used with Medium/Attenuation. Remove that, or "
+                  "give the plugin the function evaluate_attenuated().");
+    }
+
     /** Where the field is singular, if anywhere. Bragg checks that this is in the fluid. */
     virtual std::optional<dealii::Point<3>>
     position() const

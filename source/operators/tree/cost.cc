@@ -148,14 +148,15 @@ namespace bragg::internal
       const double stored =
         number * (tally.near_entries + tally.leaf_entries + tally.coaxial_entries);
       const double site_scratch = number * tally.scratch_rows;
-      const double flops        = nominal_machine::flops_per_second * 16 / number;
+      const double flops        = machine::flops_per_second * 16 / number;
       const auto   batch = static_cast<double>(std::min(n_sites, sites_per_batch(site_scratch)));
       const double moved = stored + 3 * site_scratch * static_cast<double>(n_sites);
       return {tally.near_entries * 2 * seconds_per_entry(discretization, equation) +
                 tally.rows * seconds_per_singular_row(discretization, equation) +
-                3e-9 * tally.leaf_entries + 15e-9 * tally.coaxial_entries,
+                machine::seconds_per_leaf_entry * tally.leaf_entries +
+                machine::seconds_per_coaxial_entry * tally.coaxial_entries,
               (tally.matrix_flops + 2 * tally.translation_flops) / flops +
-                moved / nominal_machine::bytes_per_second,
+                moved / machine::bytes_per_second,
               stored + tally.bookkeeping_bytes + site_scratch * batch};
     }
 
@@ -228,7 +229,7 @@ namespace bragg::internal
                      const std::vector<Neighbour>     &neighbours,
                      const std::optional<unsigned int> truncation_number)
   {
-    check_cell_size(discretization, equation.wavenumber);
+    check_cell_size(discretization, equation.green.modulus());
     const ErrorModel model(discretization, equation, truncation_number);
     const Forest     forest = Forest::of_cell(discretization, neighbours, equation.tolerance);
     return cost_of(tally_of(forest, model), discretization, equation, model,
@@ -240,7 +241,7 @@ namespace bragg::internal
                     const Equation                   &equation,
                     const std::optional<unsigned int> truncation_number)
   {
-    check_structure_size(discretization, equation.wavenumber);
+    check_structure_size(discretization, equation.green.modulus());
     const ErrorModel model(discretization, equation, truncation_number);
     const Forest     forest =
       Forest::of_sites(discretization, sample_sites(discretization.structure), equation.tolerance);

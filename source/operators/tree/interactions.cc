@@ -94,7 +94,7 @@ namespace bragg::internal::tree
                          const Equation                   &equation,
                          const std::optional<unsigned int> fixed_order)
     : precision(near_field_precision(discretization, equation))
-    , wavenumber(equation.wavenumber)
+    , wavenumber(equation.green.modulus())
     , tolerance(equation.tolerance)
     , fixed_order(fixed_order)
     , derivative_length(internal::derivative_length(discretization, equation))

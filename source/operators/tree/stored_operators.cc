@@ -33,13 +33,13 @@ namespace bragg::internal::tree
     class NearIntegrator
     {
     public:
-      NearIntegrator(const Forest       &forest,
-                     const unsigned int  degree,
+      NearIntegrator(const Forest &forest,
+
                      const Equation     &equation,
                      std::complex<Real> *blocks)
         : forest(forest)
         , equation(equation)
-        , integrator(equation, degree)
+        , integrator(equation)
         , blocks(blocks)
       {
       }
@@ -108,23 +108,23 @@ namespace bragg::internal::tree
   } // namespace
 
   template <typename Real>
-  StoredOperators<Real>::StoredOperators(Forest             given_forest,
-                                         const unsigned int degree,
-                                         const Equation    &equation,
-                                         const ErrorModel  &model)
+  StoredOperators<Real>::StoredOperators(Forest given_forest,
+
+                                         const Equation   &equation,
+                                         const ErrorModel &model)
     : forest(std::move(given_forest))
     , interactions(forest, model)
     , near_index(index_both_ways(interactions.near, forest.nodes.size()))
     , far_index(index_both_ways(interactions.far, forest.nodes.size()))
   {
-    compute_translations(equation.wavenumber);
-    integrate_leaves(degree, equation, model);
-    integrate_near_blocks(degree, equation);
+    compute_translations(equation.green.wavenumber);
+    integrate_leaves(equation, model);
+    integrate_near_blocks(equation);
   }
 
   template <typename Real>
   void
-  StoredOperators<Real>::integrate_near_blocks(const unsigned int degree, const Equation &equation)
+  StoredOperators<Real>::integrate_near_blocks(const Equation &equation)
   {
     // In the order in which a product reads them.
     std::size_t size = 0;
@@ -141,7 +141,7 @@ namespace bragg::internal::tree
     near_equation.tolerance /= 3;
 
     parallel_for(forest.nodes.size(), [&](const std::size_t source) {
-      NearIntegrator<Real> integrator(forest, degree, near_equation, near_blocks.data());
+      NearIntegrator<Real> integrator(forest, near_equation, near_blocks.data());
       near_index[1].for_each_link(
         interactions.near, source,
         [&](unsigned int /*link*/, const unsigned int *first, const unsigned int *end) {
@@ -155,9 +155,7 @@ namespace bragg::internal::tree
 
   template <typename Real>
   void
-  StoredOperators<Real>::integrate_leaves(const unsigned int degree,
-                                          const Equation    &equation,
-                                          const ErrorModel  &model)
+  StoredOperators<Real>::integrate_leaves(const Equation &equation, const ErrorModel &model)
   {
     leaf_storage = {0};
     for (std::size_t n = 0; n < forest.nodes.size(); ++n)
@@ -175,13 +173,13 @@ namespace bragg::internal::tree
         return;
       const ElementMoments::Accuracy accuracy{*expansion.order, expansion.distance,
                                               model.tolerance_at(expansion.distance) / 30};
-      ElementMoments                 moments(degree);
+      ElementMoments                 moments;
       Number                        *outgoing = leaf_matrices[0].data() + leaf_storage[n];
       Number                        *incoming = leaf_matrices[1].data() + leaf_storage[n];
       for (unsigned int e = node.first; e < node.end; ++e)
         {
           const PlacedElement &element = forest.elements[e];
-          const SphericalWaves waves{equation.wavenumber, node.scale,
+          const SphericalWaves waves{equation.green.wavenumber, node.scale,
                                      node.ball.center - element.shift};
           Matrix               block(expansion.size(), element.n_rows);
           moments.integrate(*element.geometry, waves, accuracy);
@@ -196,7 +194,7 @@ namespace bragg::internal::tree
 
   template <typename Real>
   void
-  StoredOperators<Real>::compute_translations(const double wavenumber)
+  StoredOperators<Real>::compute_translations(const Complex wavenumber)
   {
     struct Request
     {

@@ -1,4 +1,4 @@
-#include <bragg/operators/reversible_operator.h>
+#include <bragg/numerics/operator.h>
 #include <bragg/operators/tree/limits.h>
 #include <bragg/operators/tree/product.h>
 #include <bragg/operators/tree_operator.h>
@@ -10,7 +10,7 @@ namespace bragg::internal
   namespace
   {
     template <typename Real>
-    class TreeOperator : public ReversibleOperator
+    class TreeOperator : public Operator
     {
     public:
       TreeOperator(const std::shared_ptr<const Discretization> &discretization,
@@ -18,7 +18,7 @@ namespace bragg::internal
                    const Equation                              &equation,
                    const tree::ErrorModel                      &model)
         : discretization(discretization)
-        , operators(std::move(forest), discretization->degree, equation, model)
+        , operators(std::move(forest), equation, model)
       {
       }
 
@@ -66,7 +66,7 @@ namespace bragg::internal
                      const std::vector<Neighbour>                &neighbours,
                      const std::optional<unsigned int>            truncation_number)
   {
-    tree::check_cell_size(*discretization, equation.wavenumber);
+    tree::check_cell_size(*discretization, equation.green.modulus());
     return make_operator(discretization,
                          tree::Forest::of_cell(*discretization, neighbours, equation.tolerance),
                          equation, truncation_number);
@@ -77,7 +77,7 @@ namespace bragg::internal
                     const Equation                              &equation,
                     const std::optional<unsigned int>            truncation_number)
   {
-    tree::check_structure_size(*discretization, equation.wavenumber);
+    tree::check_structure_size(*discretization, equation.green.modulus());
     std::vector<unsigned int> sites(discretization->structure.lattice.n_sites());
     std::iota(sites.begin(), sites.end(), 0);
     return make_operator(discretization,

@@ -29,9 +29,9 @@ namespace bragg::internal::output
     surface_frequencies(const Job &job, const std::size_t bytes_per_frequency)
     {
       if (job.output.surface_fields == SurfaceFields::all)
-        return job.frequencies;
+        return job.data->frequencies;
       if (job.output.surface_fields == SurfaceFields::automatic)
-        return evenly_spread(job.frequencies,
+        return evenly_spread(job.data->frequencies,
                              static_cast<std::size_t>(FieldFiles::automatic_surface_bytes) /
                                bytes_per_frequency);
       std::vector<double> listed = job.output.surface_frequencies;
@@ -60,10 +60,10 @@ namespace bragg::internal::output
         !job.output.surface_frequencies.empty())
       all_series.push_back(
         {"surface", surface_frequencies(job, surface.emplace(job).field_bytes()), {}});
-    for (std::size_t s = 0; s < job.receivers.size(); ++s)
-      if (!is_far_field(job.receivers[s]))
+    for (std::size_t s = 0; s < job.data->receivers.size(); ++s)
+      if (!is_far_field(job.data->receivers[s]))
         all_series.push_back(
-          {"receivers-" + file_name_text(job.receivers[s].name), job.frequencies, s});
+          {"receivers-" + file_name_text(job.data->receivers[s].name), job.data->frequencies, s});
   }
 
   std::string
@@ -73,10 +73,10 @@ namespace bragg::internal::output
       return "none";
     const std::size_t count = all_series[0].frequencies.size();
     const std::string size  = ", " + byte_size(surface->field_bytes()) + " each before compression";
-    if (count == job.frequencies.size())
+    if (count == job.data->frequencies.size())
       return "at every frequency" + size;
     const std::string text = "at " + std::to_string(count) + " of " +
-                             std::to_string(job.frequencies.size()) + " frequencies" + size;
+                             std::to_string(job.data->frequencies.size()) + " frequencies" + size;
     if (job.output.surface_fields == SurfaceFields::listed)
       return text;
     return text + ". They are evenly spread, because `Surface fields = auto` stops at " +
@@ -112,8 +112,8 @@ namespace bragg::internal::output
           const std::filesystem::path path =
             job.output.directory / series.file_name(result.frequency);
           if (series.set)
-            write_receiver_field(path, job.receivers[*series.set], result.receivers[*series.set],
-                                 result);
+            write_receiver_field(path, job.data->receivers[*series.set],
+                                 result.receivers[*series.set], result);
           else
             surface->write_field(path, result, surface_pressure);
         }
@@ -126,9 +126,9 @@ namespace bragg::internal::output
       {
         std::string data_sets;
         for (std::size_t i = 0; i < converged.size(); ++i)
-          if (series.has(job.frequencies[i]))
-            data_sets += "<DataSet" + xml_attribute("timestep", number(job.frequencies[i])) +
-                         xml_attribute("file", series.file_name(job.frequencies[i])) +
+          if (series.has(job.data->frequencies[i]))
+            data_sets += "<DataSet" + xml_attribute("timestep", number(job.data->frequencies[i])) +
+                         xml_attribute("file", series.file_name(job.data->frequencies[i])) +
                          (converged[i] ? "/>\n" : "/> <!-- not converged -->\n");
         if (!data_sets.empty())
           write_atomically(job.output.directory / (series.name + ".pvd"),

@@ -127,7 +127,7 @@ main()
   std::string
   paraview_script(const Job &job, const std::vector<std::string> &collections)
   {
-    const std::optional<Ground> &ground = job.discretization->structure.ground;
+    const std::optional<Ground> &ground = job.data->discretization->structure.ground;
     const Vector3                up     = ground ? ground->normal : Vector3{0, 0, 1};
 
     std::string script = preamble;

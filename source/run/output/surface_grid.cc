@@ -129,7 +129,7 @@ namespace bragg::internal::output
 
   SurfaceGrid::SurfaceGrid(const Job &job)
     : job(job)
-    , discretization(*job.discretization)
+    , discretization(*job.data->discretization)
     , nodes(discretization.pieces.size())
     , cells(discretization.pieces.size())
   {
@@ -139,10 +139,12 @@ namespace bragg::internal::output
         for (std::size_t e = 0; e < piece.elements.size(); ++e)
           {
             const ElementGeometry &element = piece.elements[e];
-            const unsigned int     order   = display_order(element, discretization.degree);
-            const CellLayout      &layout =
+            const unsigned int     order   = display_order(
+                    element, std::max(element.basis->degrees[0], element.basis->degrees[1]));
+            const CellLayout &layout =
               layouts
-                .try_emplace({element.shape, order}, element.shape, order, discretization.degree)
+                .try_emplace({element.shape, order}, element.shape, order,
+                             std::max(element.basis->degrees[0], element.basis->degrees[1]))
                 .first->second;
             for (std::size_t n = 0; n < layout.nodes.size(); ++n)
               {
@@ -182,8 +184,8 @@ namespace bragg::internal::output
   SurfaceGrid::make_file() const
   {
     VtuFile file(point_numbering.starts.back(), cell_numbering.starts.back());
-    file.add_names("part_names", names_of(job.parts));
-    file.add_names("surface_names", names_of(job.surfaces));
+    file.add_names("part_names", names_of(job.data->parts));
+    file.add_names("surface_names", names_of(job.data->surfaces));
 
     const auto add_points = [&](auto precision) {
       using Number = decltype(precision);

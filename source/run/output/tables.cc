@@ -90,10 +90,10 @@ namespace bragg::internal::output
                  const bool             in_far_field,
                  const Function        &write)
     {
-      for (std::size_t s = 0; s < job.receivers.size(); ++s)
-        if (is_far_field(job.receivers[s]) == in_far_field)
-          write(job.receivers[s], result.receivers[s],
-                number(result.frequency) + ',' + csv_text(job.receivers[s].name));
+      for (std::size_t s = 0; s < job.data->receivers.size(); ++s)
+        if (is_far_field(job.data->receivers[s]) == in_far_field)
+          write(job.data->receivers[s], result.receivers[s],
+                number(result.frequency) + ',' + csv_text(job.data->receivers[s].name));
     }
 
     void
@@ -159,7 +159,7 @@ namespace bragg::internal::output
     {
       const SolveStatistics &statistics = result.statistics;
       rows.add(result.frequency, method_names[static_cast<std::size_t>(statistics.method)],
-               job.discretization->n_dofs(), std::size_t{statistics.iterations},
+               job.data->discretization->n_dofs(), std::size_t{statistics.iterations},
                statistics.residual, statistics.converged);
       for (const double cost :
            {statistics.assembly_seconds, statistics.product_seconds, statistics.solve_seconds,
@@ -189,7 +189,7 @@ namespace bragg::internal::output
            velocity_columns,
          add_receivers},
         {"insertion_loss.csv", "frequency_hz,set,insertion_loss_db,converged", add_insertion_loss}};
-      if (std::any_of(job.receivers.begin(), job.receivers.end(), is_far_field))
+      if (std::any_of(job.data->receivers.begin(), job.data->receivers.end(), is_far_field))
         result.push_back({"far_field.csv",
                           "frequency_hz,set,index,x,y,z,azimuth_deg,elevation_deg,f_re,f_im,"
                           "spl_at_1m_db,directivity_db,target_strength_db,blocked,converged",

@@ -31,7 +31,7 @@ namespace bragg::internal::sweep
       std::size_t           count = 0;
       for (std::size_t i = 0; i < converged.size(); ++i)
         if (!converged[i] && ++count <= most_listed)
-          list += (count > 1 ? ", " : "") + hertz(job.frequencies[i]);
+          list += (count > 1 ? ", " : "") + hertz(job.data->frequencies[i]);
       if (count == 0)
         return "";
       return "Warning: " + count_of(count, "frequency", "frequencies") + " did not converge (" +
@@ -72,7 +72,7 @@ namespace bragg::internal::sweep
     write_atomically(directory / script_name, paraview_script(job, field_files.collection_names()));
     own_files.stamp({parameters_name, script_name});
     tables.emplace(job);
-    for (const ReceiverSet &set : job.receivers)
+    for (const ReceiverSet &set : job.data->receivers)
       if (!is_far_field(set))
         curves.push_back({set.name, {}});
   }
@@ -133,9 +133,9 @@ namespace bragg::internal::sweep
     tables->append(result);
     converged.push_back(result.statistics.converged);
     auto curve = curves.begin();
-    for (std::size_t s = 0; s < job.receivers.size(); ++s)
-      if (!is_far_field(job.receivers[s]))
-        (curve++)->decibels.push_back(insertion_loss(job.receivers[s], result.receivers[s]));
+    for (std::size_t s = 0; s < job.data->receivers.size(); ++s)
+      if (!is_far_field(job.data->receivers[s]))
+        (curve++)->decibels.push_back(insertion_loss(job.data->receivers[s], result.receivers[s]));
   }
 
   void
@@ -145,7 +145,7 @@ namespace bragg::internal::sweep
     field_files.write_collections(converged);
     if (!curves.empty())
       write_atomically(job.output.directory / plot_name,
-                       insertion_loss_plot(job.frequencies, converged, curves));
+                       insertion_loss_plot(job.data->frequencies, converged, curves));
     // However long they grow, they take one per cent of the time.
     next_overview_time = since_start.seconds() + 100 * stopwatch.seconds();
   }

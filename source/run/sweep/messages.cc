@@ -32,7 +32,7 @@ namespace bragg::internal::sweep
       else if constexpr (std::is_same_v<Plain, output::FrequencyResult>)
         visit_all(value.frequency, value.statistics, value.field_seconds, value.is_reused,
                   value.receivers);
-      else if constexpr (std::is_same_v<Plain, output::ReceiverValues>)
+      else if constexpr (std::is_same_v<Plain, ReceiverValues>)
         visit_all(value.pressure, value.incident, value.velocity);
       else if constexpr (is_optional<Plain>)
         {

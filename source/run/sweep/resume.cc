@@ -19,7 +19,7 @@ namespace bragg::internal::sweep
     std::string
     objection(const Job &job, const Records &records, const OwnFiles &own_files)
     {
-      const Fingerprinter fingerprinter(job);
+      const Fingerprinter fingerprinter(*job.data);
       bool                is_vouched_for = false;
       for (const RecordSummary &record : records)
         if (record.state == State::unknown_version)
@@ -27,7 +27,7 @@ namespace bragg::internal::sweep
         else if (record.state == State::readable)
           {
             const std::string aspect =
-              first_difference(record.fingerprint, fingerprinter(record.frequency));
+              first_difference(record.fingerprint, fingerprinter(record.frequency, record.version));
             if (!aspect.empty())
               return "results of a different model (it differs in " + aspect + ')';
             is_vouched_for = true;
@@ -88,10 +88,10 @@ namespace bragg::internal::sweep
           stored.insert(record.file_name);
 
       const std::size_t capacity =
-        job.output.store_limit / (job.discretization->n_dofs() * sizeof(Complex));
+        job.output.store_limit / (job.data->discretization->n_dofs() * sizeof(Complex));
       std::size_t       used = stored.size();
       std::vector<Task> tasks;
-      for (const double frequency : job.frequencies)
+      for (const double frequency : job.data->frequencies)
         {
           const bool is_stored = stored.count(Store::file_name(frequency)) > 0;
           tasks.push_back({tasks.size(), is_stored && job.resume != Resume::never,

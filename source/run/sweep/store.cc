@@ -18,11 +18,11 @@ namespace bragg::internal::sweep
     constexpr const char *subdirectory = "store";
     constexpr const char *extension    = ".solution";
 
-    /** Format version 1, byte for byte. */
+    /** Format versions 1 and 2, byte for byte. */
     struct Header
     {
       std::array<char, 8>  magic             = {'B', 'R', 'A', 'G', 'G', 'S', 'O', 'L'};
-      std::uint64_t        version           = 1;
+      std::uint64_t        version           = Store::version;
       double               frequency         = 0;
       Fingerprint          fingerprint       = {};
       std::array<char, 16> method            = {};
@@ -66,7 +66,7 @@ namespace bragg::internal::sweep
       if (file.gcount() < static_cast<std::streamsize>(offsetof(Header, frequency)) ||
           header.magic != Header().magic)
         return State::damaged;
-      if (header.version != Header().version)
+      if (header.version == 0 || header.version > Store::version)
         return State::unknown_version;
       const bool is_intact =
         file && header.header_checksum == checksum(header) &&
@@ -107,7 +107,8 @@ namespace bragg::internal::sweep
         std::ifstream file;
         Header        header;
         const State   state = read_header(path, file, header);
-        result.push_back({(subdirectory / path.filename()).string(), state, header.frequency,
+        result.push_back({(subdirectory / path.filename()).string(), state,
+                          static_cast<unsigned int>(header.version), header.frequency,
                           header.fingerprint, header.n_unknowns});
       }
     return result;
@@ -152,12 +153,12 @@ namespace bragg::internal::sweep
   }
 
   std::optional<Solution>
-  Store::load(const double frequency, const Fingerprint &fingerprint) const
+  Store::load(const double frequency, const Fingerprinter &fingerprinter) const
   {
     std::ifstream file;
     Header        header;
     if (read_header(output_directory / file_name(frequency), file, header) != State::readable ||
-        header.fingerprint != fingerprint || header.n_unknowns == 0)
+        header.fingerprint != fingerprinter(frequency, header.version) || header.n_unknowns == 0)
       return {};
 
     header.method.back() = 0;

@@ -1,7 +1,9 @@
 #include <bragg/error.h>
+#include <bragg/model/frequency_solver.h>
 #include <bragg/numerics/stopwatch.h>
 #include <bragg/run/output/text.h>
 #include <bragg/run/sweep/worker.h>
+#include <bragg/solver.h>
 
 #ifdef __GLIBC__
 #  include <malloc.h>
@@ -22,24 +24,22 @@ namespace bragg::internal::sweep
 #endif
     }
 
-    Solution
+    bragg::Solution
     solve_and_tell(const Job              &job,
-                   const Problem          &problem,
-                   const IncidentField    &incident,
+                   const double            frequency,
                    const Worker::Listener &note,
                    const Worker::Listener &activity)
     {
-      const std::string name     = hertz(problem.frequency);
-      SolverSettings    settings = job.solver;
-      settings.log               = note;
-      settings.monitor           = [&](const unsigned int step, const double residual) {
+      const std::string name    = hertz(frequency);
+      const auto        monitor = [&](const unsigned int step, const double residual) {
         activity(name + ": iteration " + std::to_string(step) + ", residual " +
-                           number(residual, 2));
+                        number(residual, 2));
       };
       activity(name + ": assembling");
       try
         {
-          return solve(problem, incident, settings);
+          return Solver(*job.model, frequency, {note, monitor, true, 1. / job.n_sharing_memory})
+            .solve();
         }
       catch (const Error &error)
         {
@@ -52,40 +52,45 @@ namespace bragg::internal::sweep
     : job(job)
     , field_files(field_files)
     , store(job.output.directory)
-    , fingerprinter(job)
+    , fingerprinter(*job.data)
   {
   }
 
   Report
   Worker::run(const Task &task, const Listener &note, const Listener &activity) const
   {
-    const Stopwatch     since_start;
-    const double        frequency   = job.frequencies[task.index];
-    const Problem       problem     = job.problem(frequency);
-    const IncidentField incident    = job.incident_field(problem.wavenumber());
-    const Fingerprint   fingerprint = fingerprinter(frequency);
+    const Stopwatch since_start;
+    const double    frequency = job.data->frequencies[task.index];
 
-    std::optional<Solution> solution =
-      task.is_stored ? store.load(frequency, fingerprint) : std::nullopt;
+    std::optional<bragg::Solution> solution;
+    if (std::optional<Solution> stored =
+          task.is_stored ? store.load(frequency, fingerprinter) : std::nullopt)
+      {
+        const Problem problem = job.data->problem(frequency);
+        solution.emplace(
+          SolvedField{std::move(*stored), job.data, problem,
+                      job.data->incident_field(problem.greens_function().wavenumber)});
+      }
     const bool is_reused = solution.has_value();
     if (!is_reused)
       {
         if (task.is_stored)
           note("The stored solution at " + hertz(frequency) +
                " cannot be used, so it is solved again.");
-        solution = solve_and_tell(job, problem, incident, note, activity);
+        solution = solve_and_tell(job, frequency, note, activity);
         return_free_memory();
-        const ComplexVector nothing;
-        const bool          keep = task.may_be_stored && solution->statistics.converged;
-        store.save(frequency, fingerprint, solution->statistics,
-                   keep ? solution->unknowns : nothing);
       }
+    const SolvedField &solved = solution->data();
+    if (const ComplexVector nothing; !is_reused)
+      store.save(frequency, fingerprinter(frequency, Store::version), solved.statistics,
+                 task.may_be_stored && solved.statistics.converged ? solved.unknowns : nothing);
 
     activity(hertz(frequency) + ": evaluating the receivers");
     const Stopwatch    since_solve;
-    const SurfaceField field = surface_field(problem, solution->unknowns);
-    FrequencyResult    result{frequency, solution->statistics, 0, is_reused,
-                           evaluate_receivers(job, problem, incident, field)};
+    const SurfaceField field = surface_field(solved.problem, solved.unknowns);
+    FrequencyResult    result{frequency, solved.statistics, 0, is_reused,
+                           evaluate_receivers(job.data->receivers, solved.problem, solved.incident,
+                                                 field, job.output.particle_velocity)};
     result.field_seconds = since_solve.seconds();
 
     activity(hertz(frequency) + ": writing");

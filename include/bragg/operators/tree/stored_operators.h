@@ -13,8 +13,8 @@ namespace bragg::internal::tree
   public:
     using Number = std::complex<Real>;
 
-    StoredOperators(Forest            forest,
-                    unsigned int      degree,
+    StoredOperators(Forest forest,
+
                     const Equation   &equation,
                     const ErrorModel &model);
 
@@ -43,13 +43,13 @@ namespace bragg::internal::tree
 
   private:
     void
-    integrate_near_blocks(unsigned int degree, const Equation &equation);
+    integrate_near_blocks(const Equation &equation);
 
     void
-    integrate_leaves(unsigned int degree, const Equation &equation, const ErrorModel &model);
+    integrate_leaves(const Equation &equation, const ErrorModel &model);
 
     void
-    compute_translations(double wavenumber);
+    compute_translations(Complex wavenumber);
   };
 } // namespace bragg::internal::tree
 

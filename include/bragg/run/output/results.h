@@ -1,6 +1,7 @@
 #ifndef bragg_run_output_results_h
 #define bragg_run_output_results_h
 
+#include <bragg/model/receivers.h>
 #include <bragg/run/job.h>
 
 #include <array>
@@ -8,30 +9,6 @@
 
 namespace bragg::internal::output
 {
-  using ComplexVector3 = std::array<Complex, 3>;
-
-  inline bool
-  is_far_field(const ReceiverSet &set)
-  {
-    return set.kind == ReceiverSet::Kind::far_field;
-  }
-
-  /** The field at the points of one ReceiverSet. Blocked points hold NaN. */
-  struct ReceiverValues
-  {
-    /** The total pressure; in the far field, the scattered wave's amplitude. */
-    ComplexVector pressure;
-
-    /**
-     * With its reflection in the ground. In the far field it is the reference of the target
-     * strength: the sources' direct field at the structure's centre.
-     */
-    ComplexVector incident;
-
-    /** Empty unless asked for. */
-    std::vector<ComplexVector3> velocity;
-  };
-
   /** What the tables and the log say about one frequency. */
   struct FrequencyResult
   {
@@ -45,12 +22,6 @@ namespace bragg::internal::output
     /** Indexed like Job::receivers. */
     std::vector<ReceiverValues> receivers;
   };
-
-  std::vector<ReceiverValues>
-  evaluate_receivers(const Job           &job,
-                     const Problem       &problem,
-                     const IncidentField &incident,
-                     const SurfaceField  &field);
 
   /** In decibels re 20 micropascals, for a peak amplitude. */
   double

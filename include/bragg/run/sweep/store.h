@@ -1,7 +1,7 @@
 #ifndef bragg_run_sweep_store_h
 #define bragg_run_sweep_store_h
 
-#include <bragg/run/sweep/fingerprint.h>
+#include <bragg/model/identity.h>
 
 #include <filesystem>
 #include <optional>
@@ -24,16 +24,20 @@ namespace bragg::internal::sweep
     std::string file_name;
 
     /** The members below are set only if it is readable. */
-    State       state       = State::damaged;
-    double      frequency   = 0;
-    Fingerprint fingerprint = {};
-    std::size_t n_unknowns  = 0;
+    State        state       = State::damaged;
+    unsigned int version     = 0;
+    double       frequency   = 0;
+    Fingerprint  fingerprint = {};
+    std::size_t  n_unknowns  = 0;
   };
 
   /** The solutions in an output directory, one file for each frequency. See doc/sweeps.md. */
   class Store
   {
   public:
+    /** The format that is written. Every earlier one is read. */
+    static constexpr unsigned int version = 2;
+
     explicit Store(std::filesystem::path output_directory);
 
     static std::string
@@ -55,7 +59,7 @@ namespace bragg::internal::sweep
 
     /** Nothing, unless an intact record has this fingerprint and unknowns. */
     std::optional<Solution>
-    load(double frequency, const Fingerprint &fingerprint) const;
+    load(double frequency, const Fingerprinter &fingerprinter) const;
 
   private:
     std::filesystem::path output_directory;

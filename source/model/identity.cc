@@ -1,10 +1,12 @@
+#include <bragg/base/text.h>
 #include <bragg/error.h>
-#include <bragg/run/sweep/fingerprint.h>
+#include <bragg/input/parameter_file.h>
+#include <bragg/model/identity.h>
 
 #include <algorithm>
 #include <cstring>
 
-namespace bragg::internal::sweep
+namespace bragg::internal
 {
   namespace
   {
@@ -89,32 +91,29 @@ namespace bragg::internal::sweep
       return hash.value;
     }
 
+    /** The entries that are off their defaults, but for @p ignored ones. */
     std::uint64_t
-    hash_discretization(const Job &job)
+    hash_entries(const Section &section, const std::vector<std::string> &ignored = {})
     {
-      const Coupling::Rule rule = job.coupling.rule;
-      return Hash()
-        .add(job.discretization->degree, rule == Coupling::Rule::automatic,
-             rule == Coupling::Rule::fixed ? std::optional(job.coupling.value) : std::nullopt)
-        .value;
-    }
-
-    std::uint64_t
-    hash_ground(const std::optional<Ground> &ground)
-    {
-      return ground ? Hash()
-                        .add(ground->normal, ground->height({}), ground->reflection_coefficient)
-                        .value :
-                      0;
+      std::set<std::string> lines;
+      for (const Declaration &declaration : list_declarations(section.prm))
+        if (const std::string value = canonical_text(section.prm.get(declaration.entry));
+            value != canonical_text(declaration.default_value) &&
+            !find_name(declaration.entry, ignored) && !section.is_dropped(declaration.entry))
+          lines.insert(declaration.entry + '=' + value);
+      Hash hash;
+      for (const std::string &line : lines)
+        hash.add(line);
+      return hash.value;
     }
 
     /** By element, so that neither the surfaces' names nor their order matter. */
     std::uint64_t
-    hash_surfaces(const Job &job, const double frequency)
+    hash_surfaces(const ModelData &model, const double frequency)
     {
-      const Problem problem = job.problem(frequency);
+      const Problem problem = model.problem(frequency);
       Hash          hash;
-      for (const Piece &piece : job.discretization->structure.pieces)
+      for (const Piece &piece : model.discretization->structure.pieces)
         for (const unsigned int surface : piece.surfaces)
           {
             const SurfaceCondition &condition = problem.surfaces[surface];
@@ -125,12 +124,12 @@ namespace bragg::internal::sweep
 
     /** The field is analytic, so samples on the surface tell sources apart, plugins too. */
     std::uint64_t
-    hash_incident_field(const Job &job, const double frequency)
+    hash_incident_field(const ModelData &model, const double frequency)
     {
       constexpr std::size_t samples_per_piece = 64;
-      const Structure      &structure         = job.discretization->structure;
+      const Structure      &structure         = model.discretization->structure;
       const IncidentField   incident =
-        job.incident_field(2 * pi * frequency / job.medium.speed_of_sound);
+        model.incident_field(model.problem(frequency).greens_function().wavenumber);
       Hash hash;
       for (const Piece &piece : structure.pieces)
         for (std::size_t i = 0; i < samples_per_piece; ++i)
@@ -143,27 +142,41 @@ namespace bragg::internal::sweep
       return hash.value;
     }
 
-    /** The limits on steps and memory decide whether a solution is found, not which. */
-    std::uint64_t
-    hash_solver(const Job &job)
+    /** Format 1 listed the settings that there were, and had no attenuation. */
+    void
+    use_settings_of_format_1(const ModelData &model, Fingerprint &hashes)
     {
-      const OperatorSettings &settings = job.solver.operators;
-      return Hash()
-        .add(job.tolerance, method_names[static_cast<std::size_t>(settings.method)],
-             preconditioner_names[static_cast<std::size_t>(settings.preconditioner)],
-             settings.truncation_number, settings.near_truncation_number)
-        .value;
+      const Coupling::Rule         rule      = model.coupling.rule;
+      const OperatorSettings      &operators = model.solver.operators;
+      const std::optional<Ground> &ground    = model.ground;
+      hashes[0] =
+        Hash()
+          .add(model.degree, rule == Coupling::Rule::automatic,
+               rule == Coupling::Rule::fixed ? std::optional(model.coupling.value) : std::nullopt)
+          .value;
+      hashes[2] = model.medium.attenuation ?
+                    0 :
+                    Hash().add(model.medium.speed_of_sound, model.medium.density).value;
+      hashes[3] =
+        ground ?
+          Hash().add(ground->normal, ground->height({}), ground->reflection_coefficient).value :
+          0;
+      hashes[6] = Hash()
+                    .add(model.tolerance, method_names[static_cast<std::size_t>(operators.method)],
+                         preconditioner_names[static_cast<std::size_t>(operators.preconditioner)],
+                         operators.truncation_number, operators.near_truncation_number)
+                    .value;
     }
 
     /** Zero where a table does not reach: then the model is not the one that was solved there. */
     std::uint64_t
-    unless_undefined(std::uint64_t (*hash)(const Job &, double),
-                     const Job   &job,
-                     const double frequency)
+    unless_undefined(std::uint64_t (*hash)(const ModelData &, double),
+                     const ModelData &model,
+                     const double     frequency)
     {
       try
         {
-          return hash(job, frequency);
+          return hash(model, frequency);
         }
       catch (const Error &)
         {
@@ -172,22 +185,43 @@ namespace bragg::internal::sweep
     }
   } // namespace
 
-  Fingerprinter::Fingerprinter(const Job &job)
-    : job(job)
-    , geometry(hash_geometry(job.discretization->structure))
+  Fingerprinter::Fingerprinter(const ModelData &model)
+    : model(model)
+    , geometry(hash_geometry(model.discretization->structure))
   {
   }
 
   Fingerprint
-  Fingerprinter::operator()(const double frequency) const
+  Fingerprinter::operator()(const double frequency, const unsigned int format_version) const
   {
-    return {hash_discretization(job),
-            geometry,
-            Hash().add(job.medium.speed_of_sound, job.medium.density).value,
-            hash_ground(job.discretization->structure.ground),
-            unless_undefined(hash_surfaces, job, frequency),
-            unless_undefined(hash_incident_field, job, frequency),
-            hash_solver(job)};
+    // The limits on steps and memory decide whether a solution is found, not which.
+    ParameterFile &file   = *model.file;
+    Fingerprint    hashes = {hash_entries(file["Discretization"]),
+                             geometry,
+                             hash_entries(file["Medium"]),
+                             hash_entries(file["Ground"]),
+                             unless_undefined(hash_surfaces, model, frequency),
+                             unless_undefined(hash_incident_field, model, frequency),
+                             hash_entries(file["Solver"], {"Max steps", "Memory limit"})};
+    if (format_version == 1)
+      use_settings_of_format_1(model, hashes);
+    return hashes;
+  }
+
+  std::string
+  canonical_text(const std::string &value)
+  {
+    std::vector<std::string> items;
+    for (const std::string_view item : split(value, ','))
+      {
+        const std::optional<double> number = to_number(item);
+        items.push_back(number ? std::to_string(Hash().add(*number).value) : folded(item));
+      }
+
+    // A complex number may lack its imaginary part.
+    if (items.size() == 2 && items[1] == canonical_text("0"))
+      items.pop_back();
+    return joined(items);
   }
 
   std::string
@@ -204,4 +238,4 @@ namespace bragg::internal::sweep
     const auto place = std::mismatch(a.begin(), a.end(), b.begin()).first;
     return place == a.end() ? "" : aspects[place - a.begin()];
   }
-} // namespace bragg::internal::sweep
+} // namespace bragg::internal

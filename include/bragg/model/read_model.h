@@ -1,0 +1,59 @@
+#ifndef bragg_model_read_model_h
+#define bragg_model_read_model_h
+
+#include <bragg/base/text.h>
+#include <bragg/input/parameter_file.h>
+#include <bragg/model/model_data.h>
+
+namespace bragg::internal
+{
+  /** Builds the geometry. Throws an Error for bad input. Plugins look for files in @p directory. */
+  std::shared_ptr<const ModelData>
+  read_model(std::shared_ptr<ParameterFile> file, const std::filesystem::path &directory);
+
+  // Its stages follow, in their order.
+
+  /** These three are steps of read_settings(). */
+  Medium
+  read_medium(Section &section, std::vector<std::string> &notes);
+
+  Lattice
+  read_lattice(Section &section, std::vector<std::string> &notes);
+
+  std::optional<Ground>
+  read_ground(Section &section, std::vector<std::string> &notes);
+
+  /** Rigid, soft, and then the user's. */
+  void
+  read_surfaces(ParameterFile &file, const plugins::Context &context, ModelData &model);
+
+  /** Renumbers the surfaces without those that are on no part. A step of read_structure(). */
+  void
+  remove_unused_surfaces(ParameterFile &file, ModelData &model);
+
+  /** The parts and the discretization. */
+  void
+  read_structure(ParameterFile &file, const plugins::Context &context, ModelData &model);
+
+  void
+  read_sources(ParameterFile &file, const plugins::Context &context, ModelData &model);
+
+  void
+  read_receivers(ParameterFile &file, const plugins::Context &context, ModelData &model);
+
+  /** Refuses @p what, before it is allocated, if it takes more than the memory limit. */
+  void
+  require_memory(const ModelData &model, double bytes, const std::string &what);
+
+  /** The enumerator whose name the entry holds. Its pattern has admitted no other. */
+  template <typename Enum>
+  Enum
+  choice(const plugins::Entries         &entries,
+         const std::string              &entry,
+         const std::vector<std::string> &names)
+  {
+    return static_cast<Enum>(find_name(entries.text(entry), names).value_or(0));
+  }
+} // namespace bragg::internal
+
+#endif

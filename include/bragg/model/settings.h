@@ -1,0 +1,32 @@
+#ifndef bragg_model_settings_h
+#define bragg_model_settings_h
+
+#include <bragg/acoustics/solver.h>
+#include <bragg/geometry/part.h>
+
+namespace bragg::internal
+{
+  class ParameterFile;
+
+  /** The subsections Medium, Lattice, Ground, Discretization and Solver. */
+  struct ModelSettings
+  {
+    Medium                medium;
+    Lattice               lattice;
+    ExposedEnds           exposed_ends = ExposedEnds::closed;
+    std::optional<Ground> ground;
+    unsigned int          degree = 2;
+    Coupling              coupling;
+    double                tolerance = 1e-4;
+    SolverSettings        solver;
+
+    /** Repairs, warnings and choices made while reading, for the log. */
+    std::vector<std::string> notes;
+  };
+
+  /** Their only reader, for the program and for a host's own file alike. */
+  void
+  read_settings(ParameterFile &file, ModelSettings &settings);
+} // namespace bragg::internal
+
+#endif

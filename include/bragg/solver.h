@@ -1,0 +1,130 @@
+#ifndef bragg_solver_h
+#define bragg_solver_h
+
+#include <bragg/linear_algebra.h>
+#include <bragg/model.h>
+
+namespace bragg
+{
+  namespace internal
+  {
+    class FrequencySolver;
+    struct SolvedField;
+  } // namespace internal
+
+  /** A sound field. It owns all it needs, but not the operators, and is cheap to copy. */
+  class Solution
+  {
+  public:
+    /** Each means what its column does in statistics.csv. */
+    struct Statistics
+    {
+      std::string  method;
+      std::size_t  unknowns   = 0;
+      unsigned int iterations = 0;
+      double       residual   = 0;
+      bool         converged  = false;
+    };
+
+    Statistics
+    statistics() const;
+
+    /** The total pressure. It is NaN in a body, under the ground and on a source. */
+    std::vector<std::complex<double>>
+    pressure(const std::vector<dealii::Point<3>> &points) const;
+
+    /** The same without the incident pressure and its reflection. */
+    std::vector<std::complex<double>>
+    scattered_pressure(const std::vector<dealii::Point<3>> &points) const;
+
+    /** The f with which the scattered pressure tends to f exp(ikr) / r far from the origin. */
+    std::vector<std::complex<double>>
+    far_field(const std::vector<dealii::Tensor<1, 3>> &directions) const;
+
+    /** What pressure() or far_field() gives for one of the model's sets of receivers. */
+    std::vector<std::complex<double>>
+    receivers(const std::string &name) const;
+
+    /** The total pressure at Solver::collocation_points(). */
+    BoundaryVector
+    surface_pressure() const;
+
+    /** For Bragg's own use. */
+    explicit Solution(internal::SolvedField data);
+
+    /** For Bragg's own use. */
+    const internal::SolvedField &
+    data() const;
+
+  private:
+    std::shared_ptr<const internal::SolvedField> field;
+  };
+
+  /**
+   * A Model at one frequency. It chooses the mesh, the method, the precision and the
+   * preconditioner, and assembles once for all that it is asked to solve. The time factor is
+   * exp(-i omega t).
+   */
+  class Solver
+  {
+  public:
+    struct AdditionalData
+    {
+      /** Told what was repaired and chosen. If empty, the warnings go to std::cerr. */
+      std::function<void(const std::string &)> log = {};
+
+      /** Told the step and relative residual of every iteration. It may throw to end the solve. */
+      std::function<void(unsigned int, double)> monitor = {};
+
+      /** Whether a Solution that did not converge is returned, and no Error thrown. */
+      bool accept_unconverged = false;
+
+      /** The share of `Solver/Memory limit` that this solver may take. */
+      double memory_share = 1;
+    };
+
+    /** The frequency is in hertz. */
+    Solver(const Model &model, double frequency, const AdditionalData &additional_data);
+
+    Solver(const Model &model, double frequency);
+
+    /** The field of all sources and driven surfaces together. */
+    Solution
+    solve() const;
+
+    /** The field of each source alone, with all surfaces at rest. They are solved as one block. */
+    std::vector<Solution>
+    solve_each_source() const;
+
+    /** One for each unknown. That is the pressure, but on surfaces where it is prescribed. */
+    std::vector<dealii::Point<3>>
+    collocation_points() const;
+
+    /** Burton and Miller's operator, with the boundary conditions. */
+    BoundaryOperator
+    matrix() const;
+
+    /** Of all sources and driven surfaces together. */
+    BoundaryVector
+    right_hand_side() const;
+
+    /** Applies the matrix's inverse to a block of vectors. Throws an Error unless all converge. */
+    std::vector<BoundaryVector>
+    solve(const std::vector<BoundaryVector> &right_hand_sides) const;
+
+    /** The same for the transposed matrix, which is not conjugated. */
+    std::vector<BoundaryVector>
+    solve_transposed(const std::vector<BoundaryVector> &right_hand_sides) const;
+
+    /** What scattered_pressure() gives for these unknowns, with all surfaces at rest. */
+    std::vector<std::complex<double>>
+    scattered_pressure(const BoundaryVector                &unknowns,
+                       const std::vector<dealii::Point<3>> &points) const;
+
+  private:
+    std::shared_ptr<internal::FrequencySolver> core;
+    bool                                       accept_unconverged = false;
+  };
+} // namespace bragg
+
+#endif

@@ -1,0 +1,109 @@
+#include <bragg/base/text.h>
+#include <bragg/input/limits.h>
+#include <bragg/model/read_model.h>
+#include <set>
+
+namespace bragg::internal
+{
+  void
+  require_memory(const ModelData &model, const double bytes, const std::string &what)
+  {
+    const auto limit = static_cast<double>(model.solver.operators.memory_limit);
+    if (bytes > limit)
+      throw Error(what + " need at least " + number_text(std::ceil(bytes / 1e6)) +
+                  " MB of memory, but the limit is " + number_text(limit / 1e6) +
+                  " MB. Use fewer, or raise Solver/Memory limit on a machine that has more.");
+  }
+
+  std::vector<double>
+  parse_frequencies(const std::string &text)
+  {
+    std::vector<double> values = parse_ranges(text, limits::frequencies);
+    std::sort(values.begin(), values.end());
+    if (values.empty() || values.front() < limits::lowest_frequency ||
+        values.back() > limits::highest_frequency)
+      throw Error("Frequencies must be positive, from " + number_text(limits::lowest_frequency) +
+                  " to " + number_text(limits::highest_frequency) + " Hz.");
+    const auto are_same = [](const double low, const double high) {
+      return high - low <= frequency_resolution * high;
+    };
+    values.erase(std::unique(values.begin(), values.end(), are_same), values.end());
+    return values;
+  }
+
+  Problem
+  ModelData::problem(const double frequency) const
+  {
+    Problem result{discretization, medium, frequency, {}, coupling, tolerance};
+    for (const NamedSurface &surface : surfaces)
+      result.surfaces.push_back(surface.condition(frequency));
+    return result;
+  }
+
+  IncidentField
+  ModelData::incident_field(const Complex wavenumber) const
+  {
+    std::vector<IncidentField> fields;
+    for (const NamedSource &source : sources)
+      if (!source.is_silent)
+        fields.push_back(source.field(wavenumber));
+    if (fields.size() == 1)
+      return fields[0];
+    return [fields](const Vector3 &point) {
+      FieldValue sum;
+      for (const IncidentField &field : fields)
+        {
+          const FieldValue term = field(point);
+          sum.value += term.value;
+          for (unsigned int d = 0; d < 3; ++d)
+            sum.gradient[d] += term.gradient[d];
+        }
+      return sum;
+    };
+  }
+
+  bool
+  ModelData::is_driven() const
+  {
+    std::set<unsigned int> wetted;
+    for (const Piece &piece : discretization->structure.pieces)
+      wetted.insert(piece.surfaces.begin(), piece.surfaces.end());
+    for (const unsigned int surface : wetted)
+      for (const double frequency : frequencies)
+        if (const SurfaceCondition condition = surfaces[surface].condition(frequency);
+            condition.pressure.value_or(condition.velocity) != 0.)
+          return true;
+    return std::any_of(sources.begin(), sources.end(),
+                       [](const NamedSource &source) { return !source.is_silent; });
+  }
+
+  std::shared_ptr<const ModelData>
+  read_model(std::shared_ptr<ParameterFile> file, const std::filesystem::path &directory)
+  {
+    const auto model   = std::make_shared<ModelData>();
+    model->notes       = std::move(file->notes);
+    model->frequencies = (*file)[""].read([](const plugins::Entries &entries) {
+      return parse_entry(entries, "Frequencies", parse_frequencies);
+    });
+    read_settings(*file, *model);
+
+    const plugins::Context context{directory,
+                                   model->medium.speed_of_sound,
+                                   model->medium.density,
+                                   model->frequencies.front(),
+                                   model->frequencies.back(),
+                                   model->degree};
+    read_surfaces(*file, context, *model);
+    read_structure(*file, context, *model);
+    for (const double frequency : model->frequencies)
+      if (const Complex k = model->problem(frequency).greens_function().wavenumber;
+          k.imag() > k.real())
+        (*file)["Medium"].refuse("Attenuation", "At " + number_text(frequency) +
+                                                  " Hz that is more than 55 dB a wavelength, and "
+                                                  "no wave travels. Check that it is in dB/km.");
+    read_sources(*file, context, *model);
+    read_receivers(*file, context, *model);
+    model->file = std::move(file);
+    return model;
+  }
+} // namespace bragg::internal

@@ -1,0 +1,82 @@
+#include <bragg/input/text_file.h>
+#include <bragg/model.h>
+#include <bragg/model/read_model.h>
+#include <bragg/run/job.h>
+
+namespace bragg::internal
+{
+  namespace
+  {
+    using plugins::Entries;
+
+    /** The job's own frequencies for those in the text. */
+    std::vector<double>
+    parse_solved_frequencies(const std::string &text, const std::vector<double> &solved)
+    {
+      if (text.find_first_of("0123456789") == std::string::npos)
+        throw Error("Give frequencies or a keyword. " +
+                    suggest_name(text, {"auto", "all", "none"}));
+      std::vector<double> frequencies = parse_frequencies(text);
+      for (double &frequency : frequencies)
+        {
+          const auto above = std::lower_bound(solved.begin(), solved.end() - 1,
+                                              frequency * (1 - frequency_resolution));
+          if (std::abs(*above - frequency) > frequency_resolution * frequency)
+            throw Error(number_text(frequency) + " Hz is not among the Frequencies, which have " +
+                        number_text(*above) + " Hz. Add it there or remove it here.");
+          frequency = *above;
+        }
+      frequencies.erase(std::unique(frequencies.begin(), frequencies.end()), frequencies.end());
+      return frequencies;
+    }
+
+    void
+    read_output(const Entries &entries, Job &job)
+    {
+      OutputSettings &output               = job.output;
+      output.particle_velocity             = entries.is("Particle velocity", "true");
+      const std::vector<ReceiverSet> &sets = job.data->receivers;
+      if (output.particle_velocity && std::all_of(sets.begin(), sets.end(), is_far_field))
+        entries.refuse(
+          "Particle velocity",
+          "It would have no effect, since there are no receivers outside the far field.");
+      output.store_limit = parse_entry(entries, "Store limit", parse_bytes);
+      if (entries.is("Surface fields", "all"))
+        output.surface_fields = OutputSettings::SurfaceFields::all;
+      else if (!entries.is("Surface fields", "auto"))
+        {
+          output.surface_fields = OutputSettings::SurfaceFields::listed;
+          if (!entries.is("Surface fields", "none"))
+            output.surface_frequencies =
+              parse_entry(entries, "Surface fields", [&](const std::string &text) {
+                return parse_solved_frequencies(text, job.data->frequencies);
+              });
+        }
+    }
+  } // namespace
+
+  Job
+  read_job(const std::filesystem::path &parameter_file, const std::vector<std::string> &overrides)
+  {
+    Job job;
+    job.model           = std::make_shared<const Model>(parameter_file, overrides);
+    job.data            = job.model->data();
+    ParameterFile &file = *job.data->file;
+    file[""].read([&](const Entries &entries) {
+      if (!job.data->is_driven())
+        entries.refuse("Sources", "Nothing makes sound. List a source whose Amplitude is not zero, "
+                                  "or give a part a surface of Type velocity or pressure.");
+      job.resume = choice<Resume>(entries, "Resume computation", {"auto", "true", "false"});
+
+      std::string directory = unquoted(entries.text("Output directory"));
+      std::replace(directory.begin(), directory.end(), '\\', '/');
+      if (directory.empty())
+        entries.refuse("Output directory", "Name a directory.");
+      job.output.directory = directory;
+      file[""].prm.set("Output directory", directory);
+    });
+    file["Output"].read([&](const Entries &entries) { read_output(entries, job); });
+    job.effective_parameters = "# Every effective value of a run of Bragg.\n\n" + file.print(false);
+    return job;
+  }
+} // namespace bragg::internal
