@@ -18,7 +18,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "bragg"
-INCLUDE_DIRECTORIES = ["include", "tests", "."]
+INCLUDE_DIRECTORIES = ["include", "tests", ".", "build/embedded"]
 INCLUDE = re.compile(r'^\s*#\s*include\s*[<"]([^>"]+)[>"]', re.MULTILINE)
 
 # Debian 12 has no ruff. Fixed versions keep a new release from failing old code.
@@ -37,7 +37,9 @@ def all_files() -> list[Path]:
     listing = output_of(["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"])
     if not listing:
         sys.exit("Outside a git checkout, name the files to check.")
-    return sorted(Path(name) for name in listing.split("\0") if Path(name).is_file())
+    # The released examples have to stay as they were.
+    names = (name for name in listing.split("\0") if not name.startswith("tests/released/"))
+    return sorted(Path(name) for name in names if Path(name).is_file())
 
 
 @functools.cache

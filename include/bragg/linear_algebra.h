@@ -21,6 +21,10 @@ namespace bragg
    */
   using BoundaryOperator = dealii::LinearOperator<BoundaryVector>;
 
+  /** For coupled problems. A dealii::BlockLinearOperator on these is such an operator. */
+  using ComplexBlockVector   = dealii::BlockVector<std::complex<double>>;
+  using ComplexBlockOperator = dealii::LinearOperator<ComplexBlockVector>;
+
   /**
    * Restarted GMRES for complex vectors, which deal.II's own solvers do not take. It
    * preconditions from the right, so the control sees the norm of b - A x itself.
@@ -45,6 +49,18 @@ namespace bragg
     solve(const BoundaryOperator &matrix,
           BoundaryVector         &solution,
           const BoundaryVector   &right_hand_side) const;
+
+    /** The same two for block vectors. The solution has the blocks of the operator's domain. */
+    void
+    solve(const ComplexBlockOperator &matrix,
+          ComplexBlockVector         &solution,
+          const ComplexBlockVector   &right_hand_side,
+          const ComplexBlockOperator &preconditioner) const;
+
+    void
+    solve(const ComplexBlockOperator &matrix,
+          ComplexBlockVector         &solution,
+          const ComplexBlockVector   &right_hand_side) const;
 
   private:
     dealii::SolverControl *control;

@@ -25,6 +25,7 @@ namespace bragg
     /**
      * One element for each active cell, in their order, which interpolates the mapping with a
      * polynomial of the given degree. Material ids become the groups that carry surfaces.
+     * This process must hold all cells: a distributed triangulation is refused with an Error.
      */
     SurfaceMesh(const dealii::Triangulation<2, 3> &triangulation,
                 const dealii::Mapping<2, 3>       &mapping,

@@ -10,7 +10,11 @@ set_target_properties(${libraries} PROPERTIES
   INSTALL_RPATH ${openblas_directory} INSTALL_RPATH_USE_LINK_PATH ON)
 set_target_properties(bragg_program PROPERTIES
   INSTALL_RPATH "$ORIGIN/${bin_to_lib};${openblas_directory}" INSTALL_RPATH_USE_LINK_PATH ON)
-install(TARGETS bragg_program ${libraries})
+install(TARGETS bragg_program bragg)
+# Building just the program, as quickstart does, leaves it out.
+if(TARGET bragg_other_flavour)
+  install(TARGETS bragg_other_flavour OPTIONAL)
+endif()
 
 # The headers in the other directories are internal.
 file(GLOB headers CONFIGURE_DEPENDS include/bragg/*.h)
@@ -22,10 +26,6 @@ install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
 install(DIRECTORY doc parameter_files DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN build EXCLUDE)
 install(DIRECTORY plugin/example DESTINATION ${CMAKE_INSTALL_DOCDIR}/plugin PATTERN build EXCLUDE)
 
-set(installed_flavours ${flavour})
-if(TARGET bragg_other_flavour)
-  list(APPEND installed_flavours ${other_flavour})
-endif()
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/Bragg)
 configure_package_config_file(source/cmake/BraggConfig.cmake.in package/BraggConfig.cmake
   INSTALL_DESTINATION ${package_directory}

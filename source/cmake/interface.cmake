@@ -65,7 +65,8 @@ function(bragg_choose_flavour target)
     if(deal_ii AND deal_ii IN_LIST linked)
       if(NOT library)
         message(FATAL_ERROR "${target} uses deal.II's ${flavour} library, for which this Bragg "
-          "was not built. Build Bragg with -DBRAGG_BOTH_FLAVOURS=ON.")
+          "was not built. Build all of Bragg, by `cmake --build build` with "
+          "BRAGG_BOTH_FLAVOURS on, and install it again.")
       endif()
       set_property(TARGET ${target} PROPERTY BRAGG_FLAVOUR ${flavour})
     endif()

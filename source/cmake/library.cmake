@@ -104,6 +104,14 @@ endforeach()
 set_source_files_properties(${using_NONE} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 list(REMOVE_ITEM sources ${using_ASSERTIONS})
 
+# The program carries the script that it writes for ParaView.
+set(script ${PROJECT_SOURCE_DIR}/source/paraview/view.py)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${script})
+file(READ ${script} script)
+file(CONFIGURE OUTPUT embedded/view.py.inc CONTENT "R\"python(@script@)python\"" @ONLY)
+set_source_files_properties(source/run/output/paraview_script.cc PROPERTIES
+  INCLUDE_DIRECTORIES ${PROJECT_BINARY_DIR}/embedded)
+
 bragg_add_library(bragg ${flavour} SOURCES ${sources} ${plugins} ASSERTING ${using_ASSERTIONS})
 set(library_${flavour} bragg)
 set(libraries bragg)

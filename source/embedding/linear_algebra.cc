@@ -18,8 +18,9 @@ namespace bragg
     using RealBlocks = dealii::BlockVector<double>;
 
     /** The two vectors are the product's scratch space. */
+    template <typename Vector>
     internal::Product
-    as_product(const BoundaryOperator &matrix, BoundaryVector &source, BoundaryVector &destination)
+    as_product(const dealii::LinearOperator<Vector> &matrix, Vector &source, Vector &destination)
     {
       return [&](internal::Complex *result, const internal::Complex *argument) {
         std::copy_n(argument, source.size(), source.begin());
@@ -28,39 +29,48 @@ namespace bragg
       };
     }
 
+    template <typename Vector>
     void
-    check_shape(const BoundaryOperator &matrix, const std::size_t size)
+    check_shape(const std::function<void(Vector &, bool)> &reinit,
+                const Vector                              &vector,
+                const std::string                         &name)
     {
-      BoundaryVector probe;
-      for (const auto &reinit : {matrix.reinit_range_vector, matrix.reinit_domain_vector})
-        {
-          reinit(probe, true);
-          // deal.II's wrapper of PreconditionIdentity, for one, knows no size.
-          if (probe.size() != 0)
-            internal::check_size(size, probe.size(), "right-hand side");
-        }
+      Vector probe;
+      reinit(probe, true);
+      // deal.II's wrapper of PreconditionIdentity, for one, knows no size.
+      if (probe.size() == 0)
+        return;
+      if constexpr (std::is_same_v<Vector, ComplexBlockVector>)
+        for (unsigned int b = 0; b < probe.n_blocks(); ++b)
+          internal::check_size(b < vector.n_blocks() ? vector.block(b).size() : 0,
+                               probe.block(b).size(), name + "'s block " + std::to_string(b));
+      internal::check_size(vector.size(), probe.size(), name);
     }
 
+    template <typename Vector>
     void
-    run_gmres(const BoundaryOperator &matrix,
-              const BoundaryOperator *preconditioner,
-              BoundaryVector         &solution,
-              const BoundaryVector   &right_hand_side,
-              dealii::SolverControl  &control,
-              const unsigned int      max_basis_size)
+    run_gmres(const dealii::LinearOperator<Vector> &matrix,
+              const dealii::LinearOperator<Vector> *preconditioner,
+              Vector                               &solution,
+              const Vector                         &right_hand_side,
+              dealii::SolverControl                &control,
+              const unsigned int                    max_basis_size)
     {
       const std::size_t size = right_hand_side.size();
-      check_shape(matrix, size);
+      check_shape(matrix.reinit_range_vector, right_hand_side, "right-hand side");
+      check_shape(matrix.reinit_domain_vector, solution, "solution");
       internal::check_size(solution.size(), size, "solution");
 
-      // A copy, since the solution may be the same vector.
       const internal::ComplexVector target(right_hand_side.begin(), right_hand_side.end());
-      BoundaryVector                source(size);
-      BoundaryVector                destination(size);
-      if (!internal::solve_gmres(as_product(matrix, source, destination),
-                                 preconditioner ? as_product(*preconditioner, source, destination) :
-                                                  internal::Product(),
-                                 size, solution.begin(), target.data(), control, max_basis_size))
+      internal::ComplexVector       iterate(solution.begin(), solution.end());
+      Vector                        domain    = solution;
+      Vector                        range     = right_hand_side;
+      const bool                    converged = internal::solve_gmres(
+                           as_product(matrix, domain, range),
+        preconditioner ? as_product(*preconditioner, range, domain) : internal::Product(), size,
+                           iterate.data(), target.data(), control, max_basis_size);
+      std::copy(iterate.begin(), iterate.end(), solution.begin());
+      if (!converged)
         throw dealii::SolverControl::NoConvergence(control.last_step(), control.last_value());
     }
 
@@ -105,7 +115,25 @@ namespace bragg
                       BoundaryVector         &solution,
                       const BoundaryVector   &right_hand_side) const
   {
-    run_gmres(matrix, nullptr, solution, right_hand_side, *control, max_basis_size);
+    run_gmres<BoundaryVector>(matrix, nullptr, solution, right_hand_side, *control, max_basis_size);
+  }
+
+  void
+  ComplexGMRES::solve(const ComplexBlockOperator &matrix,
+                      ComplexBlockVector         &solution,
+                      const ComplexBlockVector   &right_hand_side,
+                      const ComplexBlockOperator &preconditioner) const
+  {
+    run_gmres(matrix, &preconditioner, solution, right_hand_side, *control, max_basis_size);
+  }
+
+  void
+  ComplexGMRES::solve(const ComplexBlockOperator &matrix,
+                      ComplexBlockVector         &solution,
+                      const ComplexBlockVector   &right_hand_side) const
+  {
+    run_gmres<ComplexBlockVector>(matrix, nullptr, solution, right_hand_side, *control,
+                                  max_basis_size);
   }
 
   RealBlocks

@@ -11,6 +11,8 @@ namespace bragg::internal
     return box;
   }
 
+  // Boost's R-tree is no slower, but finds the boxes in another order. That order decides how a
+  // partly covered face is meshed, and so whether a stored solution still fits.
   BoxTree::BoxTree(const std::vector<Box> &boxes)
   {
     std::vector<Node> leaves;

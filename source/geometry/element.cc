@@ -10,49 +10,26 @@ namespace bragg::internal
 {
   namespace
   {
-    struct ValueAndSlope
-    {
-      double value = 1;
-      double slope = 0;
-
-      void
-      multiply_by_line(const double line_value, const double line_slope)
-      {
-        slope = slope * line_value + value * line_slope;
-        value *= line_value;
-      }
-    };
-
     using Factors = std::array<ValueAndSlope, max_geometry_degree + 1>;
 
     Factors
     lobatto_polynomials(const unsigned int degree, const double x)
     {
-      const std::vector<double> &points = gauss_lobatto_rule(degree + 1).points;
-      Factors                    result;
-      for (unsigned int i = 0; i <= degree; ++i)
-        {
-          double denominator = 1;
-          for (unsigned int j = 0; j <= degree; ++j)
-            if (j != i)
-              {
-                result[i].multiply_by_line(x - points[j], 1.);
-                denominator *= points[i] - points[j];
-              }
-          result[i].multiply_by_line(1. / denominator, 0.);
-        }
+      Factors result;
+      evaluate_lobatto_polynomials(degree + 1, x, result.data());
       return result;
     }
 
-    /** A triangle's Lagrange polynomials are products of three of these. */
+    /** A triangle's Lagrange polynomials, which deal.II has to degree 2 only, multiply three. */
     Factors
     barycentric_polynomials(const unsigned int degree, const double x)
     {
       Factors result;
       for (unsigned int i = 1; i <= degree; ++i)
         {
-          result[i] = result[i - 1];
-          result[i].multiply_by_line((degree * x - (i - 1)) / i, 1. * degree / i);
+          const auto [value, slope] = result[i - 1];
+          const double line         = (degree * x - (i - 1)) / i;
+          result[i]                 = {value * line, slope * line + value * (1. * degree / i)};
         }
       return result;
     }

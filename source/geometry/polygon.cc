@@ -27,6 +27,8 @@ namespace bragg::internal
       return result;
     }
 
+    /** Boost.Geometry takes five times as long, and does not leave the convex pieces needed here.
+     */
     Polygon
     clip(Polygon polygon, const Polygon &convex, const Vector3 &normal)
     {

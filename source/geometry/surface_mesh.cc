@@ -4,6 +4,7 @@
 #include <bragg/surface_mesh.h>
 
 #include <deal.II/base/quadrature.h>
+#include <deal.II/distributed/tria_base.h>
 #include <deal.II/fe/fe_nothing.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/fe/mapping.h>
@@ -16,6 +17,24 @@ namespace bragg
   namespace
   {
     using namespace internal;
+
+    /** A distributed triangulation is refused on any number of ranks, and so on all alike. */
+    template <int dim>
+    void
+    check_is_whole(const dealii::Triangulation<dim, 3> &triangulation)
+    {
+      if (triangulation.n_levels() == 0)
+        throw Error("The triangulation has no cells.");
+      using Distributed = dealii::parallel::DistributedTriangulationBase<dim, 3>;
+      bool is_whole     = dynamic_cast<const Distributed *>(&triangulation) == nullptr;
+      for (const auto &cell : triangulation.active_cell_iterators())
+        is_whole = is_whole && !cell->is_artificial();
+      if (!is_whole)
+        throw Error(
+          "The triangulation is distributed, so each rank knows only a part of the surface. "
+          "Bragg needs all of it: pass a dealii::Triangulation, or a "
+          "parallel::shared::Triangulation without artificial cells.");
+    }
 
     /** Collects the images under a mapping of cells, or of their faces. */
     template <int dim>
@@ -52,14 +71,17 @@ namespace bragg
         groups[group].push_back(static_cast<unsigned int>(elements.size()));
         Element &element = elements.emplace_back(Element{shape_of(corners), degree, {}});
         for (const dealii::Point<3> &point : sampler->values.get_quadrature_points())
-          element.nodes.push_back({point[0], point[1], point[2]});
+          if (std::isfinite(point.norm_square()))
+            element.nodes.push_back({point[0], point[1], point[2]});
+          else
+            throw Error("The mapping gives points that are not finite in cell " +
+                        std::to_string(cell->active_cell_index()) +
+                        ". Check its vertices and its manifold.");
       }
 
       MeshData
       finish()
       {
-        if (elements.empty())
-          throw Error("The triangulation has no cells.");
         MeshData data;
         data.is_flipped = orient_outwards(elements);
         data.elements   = std::move(elements);
@@ -127,9 +149,9 @@ namespace bragg
                            const unsigned int                 geometry_degree)
   {
     ElementCollector<2> collector(mapping, geometry_degree);
-    if (triangulation.n_levels() > 0)
-      for (const auto &cell : triangulation.active_cell_iterators())
-        collector.add(cell, cell, static_cast<int>(cell->material_id()));
+    check_is_whole(triangulation);
+    for (const auto &cell : triangulation.active_cell_iterators())
+      collector.add(cell, cell, static_cast<int>(cell->material_id()));
     mesh_data = std::make_shared<const MeshData>(collector.finish());
   }
 
@@ -138,11 +160,11 @@ namespace bragg
                            const unsigned int                 geometry_degree)
   {
     ElementCollector<3> collector(mapping, geometry_degree);
-    if (triangulation.n_levels() > 0)
-      for (const auto &cell : triangulation.active_cell_iterators())
-        for (const auto &face : cell->face_iterators())
-          if (face->at_boundary())
-            collector.add(cell, face, static_cast<int>(face->boundary_id()));
+    check_is_whole(triangulation);
+    for (const auto &cell : triangulation.active_cell_iterators())
+      for (const auto &face : cell->face_iterators())
+        if (face->at_boundary())
+          collector.add(cell, face, static_cast<int>(face->boundary_id()));
     mesh_data = std::make_shared<const MeshData>(collector.finish());
   }
 

@@ -76,7 +76,7 @@ namespace bragg::internal
         log.write("Moved the changed " + names[0] + " to " + own_files.move_aside(names).string() +
                   '.');
       own_files.replace(own_files.existing(), names);
-      output::SurfaceGrid(job).write_geometry(job.output.directory / names[0]);
+      output::SurfaceGrid{job, *job.data->discretization}.write(job.output.directory / names[0]);
       own_files.stamp(names);
       log.write("Wrote " + (job.output.directory / names[0]).string() + '.');
     }

@@ -2,6 +2,7 @@
 
 #include <deal.II/base/function_lib.h>
 #include <deal.II/base/parameter_handler.h>
+#include <deal.II/lac/block_linear_operator.h>
 #include <deal.II/lac/solver_gmres.h>
 
 namespace bragg::tests
@@ -213,6 +214,59 @@ namespace bragg::tests
                 HasSubstr("solution has 5"));
     EXPECT_THAT(refusal([&]() { ComplexGMRES(control).solve(matrix, wrong, wrong); }),
                 HasSubstr("right-hand side has 5"));
+  }
+
+  TEST(GMRES, TakesBlockOperators)
+  {
+    const PeriodicSurface surface = small_array();
+    const auto            system  = AcousticProblem(surface, 500).burton_miller_system();
+    const unsigned int    n       = surface.n_dofs();
+
+    // Three more unknowns, coupled to the first three. One matrix, cut to size, gives three blocks.
+    const auto coupling = [](const unsigned int rows, const unsigned int columns,
+                             const Complex factor) {
+      BoundaryOperator result;
+      result.reinit_range_vector  = [rows](BoundaryVector &v, bool) { v.reinit(rows); };
+      result.reinit_domain_vector = [columns](BoundaryVector &v, bool) { v.reinit(columns); };
+      result.vmult_add            = [factor](BoundaryVector &to, const BoundaryVector &from) {
+        for (unsigned int i = 0; i < 3; ++i)
+          to[i] += factor * from[i];
+      };
+      result.vmult = [add = result.vmult_add](BoundaryVector &to, const BoundaryVector &from) {
+        to = 0.;
+        add(to, from);
+      };
+      return result;
+    };
+    const BoundaryOperator up = coupling(n, 3, {0, 0.3}), down = coupling(3, n, 0.2),
+                           own = coupling(3, 3, {2, 1});
+    const auto whole =
+      dealii::block_operator<2, 2, ComplexBlockVector>({{{{system.matrix, up}}, {{down, own}}}});
+    const auto preconditioner = dealii::block_diagonal_operator<2, ComplexBlockVector>(
+      std::array<BoundaryOperator, 2>{{system.preconditioner, coupling(3, 3, 1. / Complex(2, 1))}});
+
+    const BoundaryVector outer = random_vector(n, 1), inner = random_vector(3, 2);
+    ComplexBlockVector   b(std::vector<dealii::types::global_dof_index>{n, 3});
+    system.matrix.vmult(b.block(0), outer);
+    up.vmult_add(b.block(0), inner);
+    down.vmult(b.block(1), outer);
+    own.vmult_add(b.block(1), inner);
+
+    dealii::SolverControl control(500, 1e-6 * b.l2_norm());
+    for (const bool is_preconditioned : {false, true})
+      {
+        ComplexBlockVector x(b.get_block_indices());
+        if (is_preconditioned)
+          ComplexGMRES(control).solve(whole, x, b, preconditioner);
+        else
+          ComplexGMRES(control).solve(whole, x, b);
+        EXPECT_LT(difference(x.block(0), outer), 1e-4);
+        EXPECT_LT(difference(x.block(1), inner), 1e-4);
+      }
+
+    ComplexBlockVector swapped(std::vector<dealii::types::global_dof_index>{3, n});
+    EXPECT_THAT(refusal([&]() { ComplexGMRES(control).solve(whole, swapped, b); }),
+                HasSubstr("solution's block 0 has 3"));
   }
 
   TEST(Sources, MayBeAnyFunction)

@@ -4,6 +4,8 @@
 #include <bragg/geometry/mesh_data.h>
 #include <bragg/surface_mesh.h>
 
+#include <deal.II/distributed/shared_tria.h>
+#include <deal.II/distributed/tria.h>
 #include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria.h>
@@ -88,6 +90,33 @@ namespace bragg::tests
       dealii::GridGenerator::hyper_cube(triangulation);
       EXPECT_THAT(refusal(1), testing::HasSubstr("hole"));
       EXPECT_THAT(refusal(0), testing::HasSubstr("geometry degree"));
+      triangulation.begin_active()->vertex(3)[2] = std::nan("");
+      EXPECT_THAT(refusal(1), testing::HasSubstr("not finite"));
     }
+
+#ifdef DEAL_II_WITH_P4EST
+    TEST(SurfaceMesh, RefusesADistributedTriangulation)
+    {
+      int                                            count     = 0;
+      char                                         **arguments = nullptr;
+      const dealii::Utilities::MPI::MPI_InitFinalize mpi(count, arguments, 1);
+
+      const auto refusal = [](auto &triangulation, const auto &mapping) {
+        dealii::GridGenerator::hyper_cube(triangulation);
+        triangulation.refine_global(1);
+        return refusal_of([&]() { return SurfaceMesh(triangulation, mapping, 1); });
+      };
+      dealii::parallel::distributed::Triangulation<3>    volume(MPI_COMM_WORLD);
+      dealii::parallel::distributed::Triangulation<2, 3> surface(MPI_COMM_WORLD);
+      dealii::parallel::shared::Triangulation<3>         shared(MPI_COMM_WORLD);
+      EXPECT_THAT(refusal(volume, dealii::MappingQ<3>(1)), testing::HasSubstr("is distributed"));
+      EXPECT_THAT(refusal(surface, dealii::MappingQ<2, 3>(1)),
+                  testing::HasSubstr("is distributed"));
+      EXPECT_EQ(refusal(shared, dealii::MappingQ<3>(1)), "accepted");
+      shared.begin_active()->set_subdomain_id(dealii::numbers::artificial_subdomain_id);
+      EXPECT_THAT(refusal_of([&]() { return SurfaceMesh(shared, dealii::MappingQ<3>(1), 1); }),
+                  testing::HasSubstr("is distributed"));
+    }
+#endif
   } // namespace
 } // namespace bragg::tests

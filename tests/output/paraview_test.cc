@@ -1,6 +1,6 @@
 #include "program_fixture.h"
 
-#include <bragg/run/output/surface_grid.h>
+#include <bragg/run/output/grids.h>
 
 #include <support/meshes.h>
 
@@ -32,7 +32,8 @@ namespace bragg::tests
           for (const Target &point : job.data->discretization->pieces[p].collocation_points)
             pressure.push_back(
               std::polar(1., dot(structure.lattice.position(site) + point.position, {9, 5, 3})));
-      output::SurfaceGrid(job).write_field(path, {}, pressure);
+      const output::FrequencyResult result;
+      output::SurfaceGrid{job, *job.discretization}.write(path, &result, pressure);
     }
 
     TEST_F(Program, ParaViewReadsWhatTheTablesSayAndRendersIt)

@@ -1,4 +1,4 @@
-# A user's project, built by test_package.py against an installed Bragg.
+# A user's project, built by test_package.py in a copy of the tree against an installed Bragg.
 
 cmake_minimum_required(VERSION 3.22)
 project(BraggUser LANGUAGES CXX)

@@ -21,6 +21,16 @@ namespace bragg::internal
   /** The Gauss-Lobatto rule with 2 to max_gauss_points points. */
   const LineRule &
   gauss_lobatto_rule(unsigned int n_points);
+
+  struct ValueAndSlope
+  {
+    double value = 1;
+    double slope = 0;
+  };
+
+  /** Writes one result for the Lagrange polynomial of each point of gauss_lobatto_rule(). */
+  void
+  evaluate_lobatto_polynomials(unsigned int n_points, double x, ValueAndSlope *results);
 } // namespace bragg::internal
 
 #endif

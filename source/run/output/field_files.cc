@@ -1,6 +1,5 @@
 #include <bragg/run/output/field_files.h>
 #include <bragg/run/output/file.h>
-#include <bragg/run/output/receiver_grid.h>
 #include <bragg/run/output/text.h>
 
 #include <algorithm>
@@ -59,7 +58,10 @@ namespace bragg::internal::output
     if (job.output.surface_fields != SurfaceFields::listed ||
         !job.output.surface_frequencies.empty())
       all_series.push_back(
-        {"surface", surface_frequencies(job, surface.emplace(job).field_bytes()), {}});
+        {"surface",
+         surface_frequencies(job,
+                             surface.emplace(SurfaceGrid{job, *job.data->discretization}).field_bytes()),
+         {}});
     for (std::size_t s = 0; s < job.data->receivers.size(); ++s)
       if (!is_far_field(job.data->receivers[s]))
         all_series.push_back(
@@ -115,7 +117,7 @@ namespace bragg::internal::output
             write_receiver_field(path, job.data->receivers[*series.set],
                                  result.receivers[*series.set], result);
           else
-            surface->write_field(path, result, surface_pressure);
+            surface->write(path, &result, surface_pressure);
         }
   }
 

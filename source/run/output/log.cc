@@ -42,51 +42,23 @@ namespace bragg::internal::output
       }
   }
 
-  double
-  Log::seconds_of_silence() const
-  {
-    const std::lock_guard lock(mutex);
-    return since_last_line.seconds();
-  }
-
-  Progress::Progress(Log &log)
-    : thread([this, &log]() { watch(log); })
-  {
-  }
-
-  Progress::~Progress()
-  {
-    {
-      const std::lock_guard lock(mutex);
-      is_finished = true;
-    }
-    finishing.notify_one();
-    thread.join();
-  }
-
   void
-  Progress::set_activity(const std::string &description)
+  Log::set_activity(const std::string &description)
   {
     const std::lock_guard lock(mutex);
     activity = description;
   }
 
-  void
-  Progress::watch(Log &log)
+  Progress::Progress(Log &log)
   {
-    constexpr double longest_silence = 10;
-    std::unique_lock lock(mutex);
-    try
-      {
-        while (!finishing.wait_for(lock, std::chrono::seconds(1), [this]() { return is_finished; }))
-          if (log.seconds_of_silence() >= longest_silence)
-            log.write("  ... " + activity + " (" +
-                      std::to_string(static_cast<long>(since_start.seconds())) + " s so far)");
-      }
-    catch (const Error &)
-      {
-        // The sweep meets the same failure with its next line, and reports it.
-        return;
-      }
+    // A failure to write just ends the thread: the sweep meets it with its next line.
+    watcher = std::async(std::launch::async, [&log, end = lifetime.get_future()]() {
+      constexpr double longest_silence = 10;
+      const Stopwatch  since_start;
+      while (end.wait_for(std::chrono::seconds(1)) == std::future_status::timeout)
+        if (const std::lock_guard lock(log.mutex); log.since_last_line.seconds() >= longest_silence)
+          log.write("  ... " + log.activity + " (" +
+                    std::to_string(static_cast<long>(since_start.seconds())) + " s so far)");
+    });
   }
 } // namespace bragg::internal::output

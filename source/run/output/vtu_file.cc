@@ -1,7 +1,9 @@
 #include <bragg/error.h>
-#include <bragg/run/output/file.h>
+#include <bragg/numerics/parallel.h>
 #include <bragg/run/output/text.h>
 #include <bragg/run/output/vtu_file.h>
+
+#include <deal.II/base/exceptions.h>
 
 #include <omp.h>
 #include <zlib.h>
@@ -11,84 +13,12 @@
 
 namespace bragg::internal::output
 {
-  namespace
-  {
-    constexpr std::size_t entries_per_block = 1 << 14;
-
-    /** The buffers for one block. They are made before the threads start, which cannot throw. */
-    struct Block
-    {
-      explicit Block(const std::size_t n_bytes)
-        : plain(n_bytes)
-        , packed(compressBound(n_bytes))
-      {
-      }
-
-      /** Leaves packed_size at zero if zlib has no memory. */
-      void
-      compress(const VtuFile::Array &array, const std::size_t block)
-      {
-        const std::size_t first = block * entries_per_block;
-        const std::size_t count = std::min(entries_per_block, array.size - first);
-        array.fill(first, count, plain.data());
-        packed_size = packed.size();
-        if (compress2(reinterpret_cast<Bytef *>(packed.data()), &packed_size,
-                      reinterpret_cast<const Bytef *>(plain.data()), count * array.entry_bytes,
-                      Z_BEST_SPEED) != Z_OK)
-          packed_size = 0;
-      }
-
-      std::vector<char> plain;
-      std::vector<char> packed;
-      uLongf            packed_size = 0;
-    };
-
-    /** VTK wants a table of the blocks' sizes, and then the blocks. */
-    void
-    append_compressed(File &file, const VtuFile::Array &array)
-    {
-      const std::size_t n_blocks       = (array.size + entries_per_block - 1) / entries_per_block;
-      std::vector<std::uint64_t> table = {n_blocks, entries_per_block * array.entry_bytes,
-                                          array.size % entries_per_block * array.entry_bytes};
-      table.resize(3 + n_blocks);
-      const std::size_t table_position = file.size();
-      file.append(bytes_of(table));
-
-      const std::size_t  batch_size = std::min<std::size_t>(n_blocks, 8 * omp_get_max_threads());
-      std::vector<Block> batch(batch_size,
-                               Block(std::min(entries_per_block, array.size) * array.entry_bytes));
-      for (std::size_t first = 0; first < n_blocks; first += batch_size)
-        {
-          const std::size_t count = std::min(batch_size, n_blocks - first);
-#pragma omp parallel for schedule(dynamic) if (count > 1)
-          for (std::size_t b = 0; b < count; ++b)
-            batch[b].compress(array, first + b);
-          for (std::size_t b = 0; b < count; ++b)
-            {
-              if (batch[b].packed_size == 0)
-                throw std::bad_alloc();
-              table[3 + first + b] = batch[b].packed_size;
-              file.append({batch[b].packed.data(), batch[b].packed_size});
-            }
-        }
-      file.overwrite(table_position, bytes_of(table));
-    }
-
-    std::string
-    array_element(const VtuFile::Array &array, const std::size_t offset)
-    {
-      constexpr std::size_t offset_width = 20;
-      const std::string     digits       = std::to_string(offset);
-      return "<DataArray" + xml_attribute("type", array.type) + xml_attribute("Name", array.name) +
-             xml_attribute("NumberOfComponents", std::to_string(array.n_components)) +
-             xml_attribute("format", "appended") + xml_attribute("offset", digits) +
-             std::string(offset_width - digits.size(), ' ') + "/>\n";
-    }
-  } // namespace
-
-  VtuFile::VtuFile(const std::size_t n_points, const std::size_t n_cells)
+  VtuFile::VtuFile(const std::filesystem::path &path,
+                   const std::size_t            n_points,
+                   const std::size_t            n_cells)
     : n_points(n_points)
     , n_cells(n_cells)
+    , file(path)
   {
     if (n_points > std::numeric_limits<std::uint32_t>::max())
       throw Error("A ParaView file would have " + std::to_string(n_points) +
@@ -117,10 +47,65 @@ namespace bragg::internal::output
     field_data += "</Array>\n";
   }
 
-  std::string
-  VtuFile::header(const std::vector<std::size_t> &offsets) const
+  void
+  VtuFile::declare(const std::string &section,
+                   const std::string &name,
+                   const std::string &type,
+                   const std::size_t  n_components)
   {
-    std::string text =
+    // The XML comes first but is known last. This is room for it with forty arrays.
+    if (file.size() == 0)
+      {
+        file.append(std::string(field_data.size() + 5000, ' ') +
+                    "\n<AppendedData encoding=\"raw\">\n_");
+        data_start = file.size();
+      }
+    sections[section] += "<DataArray" + xml_attribute("type", type) + xml_attribute("Name", name) +
+                         xml_attribute("NumberOfComponents", std::to_string(n_components)) +
+                         xml_attribute("format", "appended") +
+                         xml_attribute("offset", std::to_string(file.size() - data_start)) + "/>\n";
+  }
+
+  void
+  VtuFile::append(const std::size_t                                      size,
+                  const std::size_t                                      entry_bytes,
+                  const std::function<void(std::size_t, std::string &)> &fill)
+  {
+    // VTK wants a table of the blocks' sizes, and then the blocks.
+    constexpr std::size_t      block_size = 1 << 14;
+    const std::size_t          n_blocks   = (size + block_size - 1) / block_size;
+    std::vector<std::uint64_t> table      = {n_blocks, block_size * entry_bytes,
+                                             size % block_size * entry_bytes};
+    table.resize(3 + n_blocks);
+    const std::size_t table_position = file.size();
+    file.append(bytes_of(table));
+
+    std::vector<std::string> batch(8 * static_cast<std::size_t>(omp_get_max_threads()));
+    for (std::size_t done = 0; done < n_blocks; done += batch.size())
+      {
+        batch.resize(std::min(batch.size(), n_blocks - done));
+        parallel_for(batch.size(), [&](const std::size_t b) {
+          const std::size_t first = (done + b) * block_size;
+          std::string       plain(std::min(block_size, size - first) * entry_bytes, '\0');
+          fill(first, plain);
+          uLongf length = compressBound(plain.size());
+          batch[b].resize(length);
+          if (compress2(reinterpret_cast<Bytef *>(batch[b].data()), &length,
+                        reinterpret_cast<const Bytef *>(plain.data()), plain.size(),
+                        Z_BEST_SPEED) != Z_OK)
+            throw std::bad_alloc();
+          batch[b].resize(table[3 + done + b] = length);
+        });
+        for (const std::string &block : batch)
+          file.append(block);
+      }
+    file.overwrite(table_position, bytes_of(table));
+  }
+
+  void
+  VtuFile::commit()
+  {
+    std::string xml =
       "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\"" +
       xml_attribute("byte_order",
                     __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian") +
@@ -129,33 +114,12 @@ namespace bragg::internal::output
       field_data + "</FieldData>\n<Piece" +
       xml_attribute("NumberOfPoints", std::to_string(n_points)) +
       xml_attribute("NumberOfCells", std::to_string(n_cells)) + ">\n";
-    for (const auto &[section, tag] :
-         {std::pair(Section::PointData, "PointData"), std::pair(Section::CellData, "CellData"),
-          std::pair(Section::Points, "Points"), std::pair(Section::Cells, "Cells")})
-      {
-        text += '<' + std::string(tag) + ">\n";
-        for (std::size_t a = 0; a < arrays.size(); ++a)
-          if (arrays[a].section == section)
-            text += array_element(arrays[a], offsets[a]);
-        text += "</" + std::string(tag) + ">\n";
-      }
-    return text + "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
-  }
-
-  void
-  VtuFile::write(const std::filesystem::path &path) const
-  {
-    AtomicFile               file(path);
-    std::vector<std::size_t> offsets(arrays.size());
-    file.append(header(offsets));
-    const std::size_t start = file.size();
-    for (std::size_t a = 0; a < arrays.size(); ++a)
-      {
-        offsets[a] = file.size() - start;
-        append_compressed(file, arrays[a]);
-      }
+    for (const std::string tag : {"PointData", "CellData", "Points", "Cells"})
+      xml += '<' + tag + ">\n" + sections[tag] + "</" + tag + ">\n";
+    xml += "</Piece>\n</UnstructuredGrid>";
+    Assert(xml.size() + 32 < data_start, dealii::ExcMessage("There are too many arrays."));
+    file.overwrite(0, xml);
     file.append("\n</AppendedData>\n</VTKFile>\n");
-    file.overwrite(0, header(offsets));
     file.commit();
   }
 } // namespace bragg::internal::output

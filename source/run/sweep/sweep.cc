@@ -42,12 +42,12 @@ namespace bragg::internal::sweep
     }
 
     void
-    work_on_root(const Worker &worker, Coordinator &coordinator, output::Progress &progress)
+    work_on_root(const Worker &worker, Coordinator &coordinator, output::Log &log)
     {
       while (const std::optional<Task> task = coordinator.next_task())
         coordinator.deliver(worker.run(
           *task, [&](const std::string &note) { coordinator.note(note); },
-          [&](const std::string &activity) { progress.set_activity(activity); }));
+          [&](const std::string &activity) { log.set_activity(activity); }));
     }
 
     /** Returns when every other rank has been told that the sweep is over, or on request. */
@@ -74,11 +74,10 @@ namespace bragg::internal::sweep
 
     /** The root solves too, so a thread of its own answers the others, which need not wait. */
     void
-    lead_other_ranks(const Worker     &worker,
-                     Coordinator      &coordinator,
-                     const Ranks      &ranks,
-                     output::Log      &log,
-                     output::Progress &progress)
+    lead_other_ranks(const Worker &worker,
+                     Coordinator  &coordinator,
+                     const Ranks  &ranks,
+                     output::Log  &log)
     {
       const auto end_all = [&](const std::string &message) {
         const auto paused = coordinator.pause();
@@ -101,8 +100,8 @@ namespace bragg::internal::sweep
       std::string failure;
       try
         {
-          work_on_root(worker, coordinator, progress);
-          progress.set_activity("waiting for the other ranks");
+          work_on_root(worker, coordinator, log);
+          log.set_activity("waiting for the other ranks");
         }
       catch (const std::exception &error)
         {
@@ -132,11 +131,11 @@ namespace bragg::internal::sweep
       }
 
     {
-      output::Progress progress(log);
+      const output::Progress progress(log);
       if (ranks.size == 1)
-        work_on_root(worker, *coordinator, progress);
+        work_on_root(worker, *coordinator, log);
       else
-        lead_other_ranks(worker, *coordinator, ranks, log, progress);
+        lead_other_ranks(worker, *coordinator, ranks, log);
     }
     return coordinator->finish();
   }

@@ -1,7 +1,7 @@
 #ifndef bragg_run_output_field_files_h
 #define bragg_run_output_field_files_h
 
-#include <bragg/run/output/surface_grid.h>
+#include <bragg/run/output/grids.h>
 
 #include <optional>
 #include <string>

@@ -4,11 +4,10 @@
 #include <bragg/numerics/stopwatch.h>
 #include <bragg/run/output/file.h>
 
-#include <condition_variable>
+#include <future>
 #include <mutex>
 #include <optional>
 #include <string>
-#include <thread>
 
 namespace bragg::internal::output
 {
@@ -27,14 +26,18 @@ namespace bragg::internal::output
     void
     write_error(const std::string &line);
 
-    double
-    seconds_of_silence() const;
+    /** What a Progress reports. */
+    void
+    set_activity(const std::string &description);
 
   private:
-    mutable std::mutex  mutex;
-    std::optional<File> file;
-    std::string         backlog;
-    Stopwatch           since_last_line;
+    friend class Progress;
+
+    std::recursive_mutex mutex;
+    std::string          activity;
+    std::optional<File>  file;
+    std::string          backlog;
+    Stopwatch            since_last_line;
   };
 
   /**
@@ -45,21 +48,11 @@ namespace bragg::internal::output
   {
   public:
     explicit Progress(Log &log);
-    ~Progress();
-
-    void
-    set_activity(const std::string &description);
 
   private:
-    void
-    watch(Log &log);
-
-    std::mutex              mutex;
-    std::condition_variable finishing;
-    bool                    is_finished = false;
-    std::string             activity;
-    Stopwatch               since_start;
-    std::thread             thread;
+    /** Its destructor waits for the thread, which that of the promise has told to end. */
+    std::future<void>  watcher;
+    std::promise<void> lifetime;
   };
 } // namespace bragg::internal::output
 

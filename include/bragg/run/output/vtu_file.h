@@ -1,35 +1,25 @@
 #ifndef bragg_run_output_vtu_file_h
 #define bragg_run_output_vtu_file_h
 
+#include <bragg/numerics/types.h>
+#include <bragg/run/output/file.h>
+
 #include <cstdint>
 #include <cstring>
-#include <filesystem>
 #include <functional>
+#include <map>
 #include <string>
-#include <type_traits>
-#include <vector>
 
 namespace bragg::internal::output
 {
   /**
    * Writes an unstructured grid in VTK's compressed XML format, computing each array a block at a
-   * time.
-   *
-   * dealii::DataOutBase cannot do this job. It needs a Patch of several hundred bytes for every
-   * element of every cell and then copies of all arrays, which for a large lattice is more than the
-   * solve takes. It also has no data on cells, and no curved triangles above the second order.
+   * time on all threads. dealii::DataOutBase holds a Patch for every element of every cell, and
+   * has no double precision, no data on cells, no names and no triangles above the second order.
    */
   class VtuFile
   {
   public:
-    enum class Section
-    {
-      PointData,
-      CellData,
-      Points,
-      Cells
-    };
-
     enum CellType : std::uint8_t
     {
       vertex                 = 1,
@@ -40,9 +30,9 @@ namespace bragg::internal::output
       lagrange_quadrilateral = 70
     };
 
-    VtuFile(std::size_t n_points, std::size_t n_cells);
+    VtuFile(const std::filesystem::path &path, std::size_t n_points, std::size_t n_cells);
 
-    /** Data of the grid as a whole. */
+    /** Data of the grid as a whole, which must come before the arrays. */
     void
     add_number(const std::string &name, double value);
 
@@ -50,71 +40,69 @@ namespace bragg::internal::output
     add_names(const std::string &name, const std::vector<std::string> &values);
 
     /**
-     * Adds an array whose entry i is `entry(i)`: a Number, or a std::array of them. Several threads
-     * call @p entry at once during write(), and it must not throw.
+     * Writes an array of a section, such as "PointData", whose entry i is `entry(i)`: a number or
+     * a Vector3. Several threads call @p entry at once.
      */
     template <typename Number, typename Function>
     void
-    add_array(const Section      section,
+    add_array(const std::string &section,
               const std::string &name,
               const std::size_t  size,
               const Function    &entry)
     {
-      using Entry = decltype(entry(size));
-      static_assert(sizeof(Entry) % sizeof(Number) == 0);
-      const std::string kind = std::is_floating_point_v<Number> ? "Float" :
-                               std::is_signed_v<Number>         ? "Int" :
-                                                                  "UInt";
-      arrays.push_back({section, name, kind + std::to_string(8 * sizeof(Number)),
-                        sizeof(Entry) / sizeof(Number), sizeof(Entry), size,
-                        [entry](const std::size_t first, const std::size_t count, char *bytes) {
-                          for (std::size_t i = 0; i < count; ++i)
-                            {
-                              const Entry value = entry(first + i);
-                              std::memcpy(bytes + i * sizeof(Entry), &value, sizeof(Entry));
-                            }
-                        }});
+      constexpr bool is_vector = std::is_same_v<decltype(entry(size)), Vector3>;
+      using Entry              = std::array<Number, is_vector ? 3 : 1>;
+      const std::string type =
+        (std::is_floating_point_v<Number> ? "Float" : "UInt") + std::to_string(8 * sizeof(Number));
+      declare(section, name, type, sizeof(Entry) / sizeof(Number));
+      append(size, sizeof(Entry), [&](const std::size_t first, std::string &bytes) {
+        for (std::size_t i = 0; i < bytes.size() / sizeof(Entry); ++i)
+          {
+            const auto given = entry(first + i);
+            Entry      value;
+            if constexpr (is_vector)
+              value = {Number(given.x), Number(given.y), Number(given.z)};
+            else
+              value = {Number(given)};
+            std::memcpy(&bytes[i * sizeof(Entry)], &value, sizeof(Entry));
+          }
+      });
     }
 
     /** Cell c has the points `point(i)` for i from `end(c - 1)` up to `end(c)`. */
-    template <typename PointFunction, typename EndFunction, typename TypeFunction>
+    template <typename Point, typename End, typename Type>
     void
-    add_cells(const PointFunction &point, const EndFunction &end, const TypeFunction &type)
+    add_cells(const Point &point, const End &end, const Type &type)
     {
-      add_array<std::uint32_t>(
-        Section::Cells, "connectivity", n_cells > 0 ? end(n_cells - 1) : 0,
-        [point](const std::size_t i) { return static_cast<std::uint32_t>(point(i)); });
-      add_array<std::uint32_t>(Section::Cells, "offsets", n_cells, [end](const std::size_t c) {
-        return static_cast<std::uint32_t>(end(c));
-      });
-      add_array<std::uint8_t>(Section::Cells, "types", n_cells,
-                              [type](const std::size_t c) -> CellType { return type(c); });
+      add_array<std::uint32_t>("Cells", "connectivity", n_cells > 0 ? end(n_cells - 1) : 0, point);
+      add_array<std::uint32_t>("Cells", "offsets", n_cells, end);
+      add_array<std::uint8_t>("Cells", "types", n_cells, type);
     }
 
+    /** Until then, the file does not appear. */
     void
-    write(const std::filesystem::path &path) const;
-
-    struct Array
-    {
-      Section                                               section;
-      std::string                                           name;
-      std::string                                           type;
-      std::size_t                                           n_components;
-      std::size_t                                           entry_bytes;
-      std::size_t                                           size;
-      std::function<void(std::size_t, std::size_t, char *)> fill;
-    };
+    commit();
 
     const std::size_t n_points;
     const std::size_t n_cells;
 
   private:
-    /** Its length does not depend on the offsets, so it can be overwritten once they are known. */
-    std::string
-    header(const std::vector<std::size_t> &offsets) const;
+    void
+    declare(const std::string &section,
+            const std::string &name,
+            const std::string &type,
+            std::size_t        n_components);
 
-    std::string        field_data;
-    std::vector<Array> arrays;
+    /** @p fill gets the number of the first entry of a block, and the room for that block. */
+    void
+    append(std::size_t                                            size,
+           std::size_t                                            entry_bytes,
+           const std::function<void(std::size_t, std::string &)> &fill);
+
+    AtomicFile                         file;
+    std::size_t                        data_start = 0;
+    std::string                        field_data;
+    std::map<std::string, std::string> sections;
   };
 } // namespace bragg::internal::output
 

@@ -1,0 +1,40 @@
+#ifndef bragg_run_output_grids_h
+#define bragg_run_output_grids_h
+
+#include <bragg/run/output/results.h>
+
+namespace bragg::internal::output
+{
+  /**
+   * The wetted surface as ParaView gets it: one Lagrange cell for each element, with points of its
+   * own because the pressure is discontinuous. It only refers to what it is made from.
+   */
+  struct SurfaceGrid
+  {
+    /** The size of a file of write() before compression. */
+    std::size_t
+    field_bytes() const;
+
+    /** Without a result, the file gets normals in place of a field. */
+    void
+    write(const std::filesystem::path &path,
+          const FrequencyResult       *result   = nullptr,
+          const ComplexVector         &pressure = {}) const;
+
+    /** For the names of parts and surfaces. */
+    const Job            &job;
+    const Discretization &discretization;
+  };
+
+  /**
+   * Writes a set as a VTU file whose point numbers are the set's indices. A plane is a surface,
+   * without the cells that touch a blocked point.
+   */
+  void
+  write_receiver_field(const std::filesystem::path &path,
+                       const ReceiverSet           &set,
+                       const ReceiverValues        &values,
+                       const FrequencyResult       &result);
+} // namespace bragg::internal::output
+
+#endif
