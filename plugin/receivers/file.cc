@@ -44,6 +44,8 @@ namespace bragg::plugins
         const Table table = read_table(
           Entries(prm).file("File", context),
           {coordinate_column("x"), coordinate_column("y"), coordinate_column("z")}, most_points);
+        for (const std::string &note : table.notes)
+          context.add_note(note);
         const double unit = length_unit(table.headings[0]).value_or(1);
         if (length_unit(table.headings[1]).value_or(1) != unit ||
             length_unit(table.headings[2]).value_or(1) != unit)

@@ -56,6 +56,15 @@ namespace bragg::plugins
         flow_resistivity = entries.positive_number("Flow resistivity");
         travel_time      = entries.positive_number("Thickness") / context.speed_of_sound;
         material         = entries.is("Model", "miki") ? miki : delany_bazley;
+
+        const double lowest = flow_resistivity / 100;
+        if (context.lowest_frequency < lowest || context.highest_frequency > flow_resistivity)
+          context.add_note("Warning: at this Flow resistivity the fit holds from " +
+                           to_text(lowest) + " to " + to_text(flow_resistivity) +
+                           " Hz, so the admittance at " +
+                           to_text(context.lowest_frequency < lowest ? context.lowest_frequency :
+                                                                       context.highest_frequency) +
+                           " Hz is extrapolated. Measured values can be given with Type = table.");
       }
 
       Condition

@@ -85,8 +85,10 @@ namespace bragg::plugins
                                               {name + "_re", is_real_part},
                                               {name + "_im", is_imaginary_part, true}},
                                              most_rows);
-        holds_impedance         = is_impedance(table, entries);
-        is_conjugate            = entries.is("Conjugate", "true");
+        for (const std::string &note : table.notes)
+          context.add_note(note);
+        holds_impedance = is_impedance(table, entries);
+        is_conjugate    = entries.is("Conjugate", "true");
         take_values(table, context.density * context.speed_of_sound);
 
         const double lowest  = values.begin()->first;

@@ -66,7 +66,15 @@ namespace bragg::internal
     void
     declare_medium(ParameterHandler &prm)
     {
-      prm.declare_entry("Speed of sound", "343", Pattern::number(), "In metres per second.");
+      const Pattern speed("a real number", [](const std::string &text) {
+        if (text.find(',') != std::string::npos ||
+            (text.find_first_of("0123456789") != std::string::npos &&
+             text.find_first_of("ijIJ") != std::string::npos))
+          throw Error("Give one real number, with a decimal point. For losses, set "
+                      "Medium/Attenuation instead of a complex speed.");
+        parse_number(text);
+      });
+      prm.declare_entry("Speed of sound", "343", speed, "In metres per second.");
       prm.declare_entry("Density", "1.21", Pattern::number(), "In kilograms per cubic metre.");
       prm.declare_entry("Attenuation", "0", Pattern::number().or_one_of({"air"}),
                         "In decibels per kilometre, or `air` for ISO 9613-1 with the next three "
@@ -112,7 +120,8 @@ namespace bragg::internal
           parse_complex(text);
       });
       prm.declare_entry("Degree", "2", Pattern::counts(1, 0, max_degree),
-                        "The polynomial degree of the pressure on each element.");
+                        "The polynomial degree of the pressure on each element, from 0 to " +
+                          std::to_string(max_degree) + ".");
       prm.declare_entry("Coupling", "auto", coupling.or_one_of({"auto", "i/k"}),
                         "Burton and Miller's weight of the differentiated equation: `auto`, `i/k`, "
                         "or a complex length in metres.");

@@ -27,6 +27,14 @@ namespace bragg::plugins
       return trimmed(line).find_first_of("#%") == 0 || trimmed(line).substr(0, 2) == "//";
     }
 
+    std::string_view
+    without_comment_mark(const std::string_view line)
+    {
+      return is_comment(line) ?
+               line.substr(std::min(line.find_first_not_of(" \t#%/"), line.size())) :
+               line;
+    }
+
     class TableParser
     {
     public:
@@ -48,28 +56,46 @@ namespace bragg::plugins
         if (static_cast<std::size_t>(std::count(rest.begin(), rest.end(), '\n')) / 2 >
             most_rows + longest_preamble)
           table.refuse("The limit is " + std::to_string(most_rows) + " rows.");
-        try
-          {
-            if (!read_header())
-              skip_title();
-            while (next_line())
-              if (table.lines.size() == most_rows)
-                throw Error("The limit is " + std::to_string(most_rows) + " rows.");
-              else
-                read_row();
-          }
-        catch (const Error &error)
-          {
-            throw Error(place_text(table.file, line_number) + ": " + error.what());
-          }
+        if (!read_header())
+          skip_title();
+        while (next_line())
+          if (table.lines.size() == most_rows)
+            fail("The limit is " + std::to_string(most_rows) + " rows.");
+          else
+            read_row();
         if (table.lines.empty())
           table.refuse("It has no rows of numbers. " + advice());
         if (const std::string doubt = numbers.doubt_about_commas(separator); !doubt.empty())
           table.refuse(doubt);
+        if (n_skipped > 0)
+          table.notes.push_back(
+            place_text(table.file, first_skipped) +
+            " has numbers, but is skipped as a comment or a title." +
+            (n_skipped > 1 ? " The same goes for " + count_of(n_skipped - 1, "later line") + "." :
+                             ""));
         return std::move(table);
       }
 
     private:
+      [[noreturn]] void
+      fail(const std::string &reason) const
+      {
+        throw Error(place_text(table.file, line_number) + ": " + reason);
+      }
+
+      /** Passes over the current line, and remembers it if it resembles a row. */
+      void
+      skip()
+      {
+        const Cells own_cells =
+          split_cells(without_comment_mark(line),
+                      separator_of_row(without_comment_mark(line)).value_or(separator));
+        const std::size_t n_numbers = count_numbers(own_cells);
+        if (own_cells.size() > 1 &&
+            (2 * n_numbers >= own_cells.size() || n_numbers >= wanted->size()) && n_skipped++ == 0)
+          first_skipped = line_number;
+      }
+
       /** Moves to the next line that holds cells. */
       bool
       next_line(const bool with_comments = false)
@@ -79,18 +105,19 @@ namespace bragg::plugins
             line = take_line(rest);
             ++line_number;
             if (line.size() > longest_line)
-              throw Error("It is longer than " + std::to_string(longest_line) + " characters.");
+              fail("It is longer than " + std::to_string(longest_line) + " characters.");
+            if (starts_with_error_cell(trimmed(line), separator))
+              fail(in_quotes(trimmed(line)) +
+                   " begins with a spreadsheet's error. Repair the cell or remove the row. If it "
+                   "is a comment, begin it with '# '.");
             if (is_comment(line) && !with_comments)
               {
                 refuse_numbered_label();
+                skip();
                 continue;
               }
             join_quoted_lines();
-            cells =
-              split_cells(is_comment(line) ?
-                            line.substr(std::min(line.find_first_not_of(" \t#%/"), line.size())) :
-                            line,
-                          separator);
+            cells = split_cells(without_comment_mark(line), separator);
             if (!cells.empty())
               return true;
           }
@@ -108,7 +135,7 @@ namespace bragg::plugins
         while (std::count(line.begin(), line.end(), '"') % 2 == 1)
           {
             if (rest.empty() || line.size() > longest_quoted_row)
-              throw Error("A quotation mark above is never closed.");
+              fail("A quotation mark above is never closed.");
             line = {line.data(), line.size() + 1 + take_line(rest).size()};
             ++line_number;
           }
@@ -121,8 +148,8 @@ namespace bragg::plugins
         if (has_header && std::count(positions.begin(), positions.end(), 0) == 0 &&
             line.substr(0, 1) == "#" && to_number(line.substr(1, 1)) &&
             split_cells(line, separator).size() == width)
-          throw Error(in_quotes(line) + " may be a comment or a row. Put the label in double " +
-                      "quotes, or a space after the #.");
+          fail(in_quotes(line) + " may be a comment or a row. Put the label in double " +
+               "quotes, or a space after the #.");
       }
 
       std::string
@@ -169,6 +196,8 @@ namespace bragg::plugins
           else if (!is_comment(scout.line) && scout.is_row() &&
                    (at_header || count_numbers(scout.cells) == scout.cells.size()))
             break;
+          else
+            scout.skip();
         if (!at_header)
           return false;
         *this = *at_header;
@@ -200,15 +229,15 @@ namespace bragg::plugins
         const std::vector<std::vector<std::size_t>> matches = match_headings();
         for (const std::vector<std::size_t> &match : matches)
           if (match.size() > 1)
-            throw Error(in_quotes(cells[match[0]]) + " and " + in_quotes(cells[match[1]]) +
-                        " could be the same column. Remove or rename one.");
+            fail(in_quotes(cells[match[0]]) + " and " + in_quotes(cells[match[1]]) +
+                 " could be the same column. Remove or rename one.");
           else if (!match.empty())
             positions.push_back(match[0]);
         width      = cells.size();
         has_header = true;
         if (positions.size() < wanted->size() && width > positions.size())
-          throw Error("No column is called " + wanted->back().name + ", but there are others. " +
-                      advice());
+          fail("No column is called " + wanted->back().name + ", but there are others. " +
+               advice());
 
         // A second line of the header may give the units.
         const Cells titles = cells;
@@ -218,8 +247,9 @@ namespace bragg::plugins
           std::all_of(scout.cells.begin(), scout.cells.end(), [](const std::string_view cell) {
             return cell.size() < 20 && cell.find_first_of("0123456789") != 0;
           });
-        if (has_units)
-          next_line();
+        if (has_units && next_line())
+          table.notes.push_back(place_text(table.file, line_number) + ", " +
+                                in_quotes(trimmed(line)) + ", is taken as the units.");
         for (std::size_t w = 0; w < positions.size(); ++w)
           table.headings[w] = Heading(
             std::string(titles[positions[w]]) + " " +
@@ -233,13 +263,16 @@ namespace bragg::plugins
         std::optional<TableParser> title;
         TableParser                scout = *this;
         for (std::size_t n = 0; n < longest_preamble && scout.next_line() && !scout.is_row(); ++n)
-          title = scout;
+          {
+            scout.skip();
+            title = scout;
+          }
         if (title)
           *this = *title;
         width = scout.cells.size();
         if (title && cells.size() == width && scout.line_number != line_number)
-          throw Error("The header " + in_quotes(trimmed(line)) + " does not name the columns. " +
-                      advice());
+          fail("The header " + in_quotes(trimmed(line)) + " does not name the columns. " +
+               advice());
 
         const std::size_t least = wanted->size() - (wanted->back().is_optional ? 1 : 0);
         width                   = std::clamp(width, least, wanted->size());
@@ -252,20 +285,26 @@ namespace bragg::plugins
       {
         const std::size_t needed = *std::max_element(positions.begin(), positions.end()) + 1;
         if (cells.size() > width || cells.size() < needed)
-          throw Error(in_quotes(trimmed(line)) + " has " + std::to_string(cells.size()) +
-                      " cells, not " + std::to_string(width) + ". " +
-                      (cells.size() > width && separator == ',' ?
-                         "Decimal commas need semicolons between the cells. " :
-                         "") +
-                      (has_header ? "Correct or remove the line." : advice()));
+          fail(in_quotes(trimmed(line)) + " has " + std::to_string(cells.size()) + " cells, not " +
+               std::to_string(width) + ". " +
+               (cells.size() > width && separator == ',' ?
+                  "Decimal commas need semicolons between the cells. " :
+                  "") +
+               (has_header ? "Correct or remove the line." : advice()));
         if (cells[0].size() <= 8 && !to_number(cells[0]) && Heading(cells[0]).words.size() == 1 &&
             Heading(cells[0]).has("total totals sum summe gesamt mean average"))
-          throw Error(in_quotes(cells[0]) +
-                      " looks like a spreadsheet's summary. Remove the row, " +
-                      "or give it another label.");
+          fail(in_quotes(cells[0]) + " looks like a spreadsheet's summary. Remove the row, " +
+               "or give it another label.");
         for (std::size_t w = 0; w < wanted->size(); ++w)
-          table.columns[w].push_back(w < positions.size() ? numbers.parse(cells[positions[w]]) :
-                                                            0.);
+          try
+            {
+              table.columns[w].push_back(w < positions.size() ? numbers.parse(cells[positions[w]]) :
+                                                                0.);
+            }
+          catch (const Error &error)
+            {
+              fail(error.what());
+            }
         table.lines.push_back(line_number);
       }
 
@@ -281,6 +320,9 @@ namespace bragg::plugins
       std::vector<std::size_t> positions;
       std::size_t              width      = 0;
       bool                     has_header = false;
+
+      std::size_t n_skipped     = 0;
+      std::size_t first_skipped = 0;
 
       CellNumbers numbers;
       Table       table;

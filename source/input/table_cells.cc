@@ -20,6 +20,32 @@ namespace bragg::internal
       return text;
     }
 
+    /** Errors that no comment resembles: the English ones, and those without a closing ! or ?. */
+    bool
+    is_known_error(const std::string_view cell)
+    {
+      static const std::vector<std::string_view> errors =
+        split_words("#REF! #VALUE! #DIV/0! #NAME? #NUM! #NULL! #SPILL! #CALC! #ERROR! "
+                    "#GETTING_DATA #N/A #NV #N/B #N/D #N/V #I/T #YOK "
+                    "#Н/Д #Δ/Υ #HIÁNYZIK #NEDOSTUPNÝ #NENÍ_K_DISPOZICI");
+      // LibreOffice also numbers its errors, as in Err:502 and Fehler:502.
+      return std::count(errors.begin(), errors.end(), cell) > 0 ||
+             ((starts_with(cell, "Err") || starts_with(cell, "Fehler")) &&
+              cell.find(":5") == cell.size() - 4 && cell.size() > 4);
+    }
+
+    /** In any language, an error is a # and a word in capitals with ! or ?. A column too narrow
+     * shows ###. */
+    bool
+    is_error(const std::string_view cell)
+    {
+      return is_known_error(cell) ||
+             (cell.size() > 2 && cell[0] == '#' &&
+              (cell.find_first_not_of('#') == std::string_view::npos ||
+               ((cell.back() == '!' || cell.back() == '?') && upper_case(cell) == cell &&
+                cell.find(' ') == std::string_view::npos)));
+    }
+
     /** Where the first cell of a line ends. A unit in brackets stays with its title. */
     std::size_t
     end_of_cell(const std::string_view line, const char separator)
@@ -72,12 +98,26 @@ namespace bragg::internal
     return cells;
   }
 
+  bool
+  starts_with_error_cell(const std::string_view line, const char separator)
+  {
+    const std::string_view first = trimmed(line.substr(0, end_of_cell(line, separator)));
+    if (is_known_error(first) || !is_error(first))
+      return is_known_error(first);
+    // A banner of hashes or "#NOTE!" may as well begin a comment, so the rest must look like a row.
+    const Cells cells = split_cells(line, separator);
+    if (first.back() == '#')
+      return separator != ' ' && cells.size() > 1;
+    return separator == ' ' ? cells.size() > 1 && count_numbers(cells) == cells.size() :
+                              line.find(separator) != std::string_view::npos;
+  }
+
   std::size_t
   count_numbers(const Cells &cells)
   {
     return static_cast<std::size_t>(
       std::count_if(cells.begin(), cells.end(), [](const std::string_view cell) {
-        return to_number(with_decimal_point(cell)) ||
+        return to_number(with_decimal_point(cell)) || is_error(cell) ||
                find_name(cell, {"nan", "-nan", "inf", "+inf", "-inf"});
       }));
   }
@@ -117,6 +157,9 @@ namespace bragg::internal
   double
   CellNumbers::parse(const std::string_view cell)
   {
+    if (is_error(cell))
+      throw Error(in_quotes(cell) +
+                  " is a spreadsheet's error. Repair the cell or remove the row.");
     const std::size_t comma     = cell.find(',');
     const bool        has_point = cell.find('.') != std::string_view::npos;
     if (comma != std::string_view::npos && has_point)

@@ -87,12 +87,13 @@ namespace bragg::internal
     });
     read_settings(*file, *model);
 
-    const plugins::Context context{directory,
+    plugins::Context context{directory,
                                    model->medium.speed_of_sound,
                                    model->medium.density,
                                    model->frequencies.front(),
                                    model->frequencies.back(),
                                    model->degree};
+    context.add_note = [&](const std::string &note) { model->notes.push_back(note); };
     read_surfaces(*file, context, *model);
     read_structure(*file, context, *model);
     for (const double frequency : model->frequencies)

@@ -170,6 +170,8 @@ namespace bragg::tests
                        {"Lattice/Exposed ends=open", "no effect"},
                        {"Medium/Density=-1", "greater than zero"},
                        {"Medium/Speed of sound=inf", "not a finite number"},
+                       {"Medium/Speed of sound=343, -2", "Medium/Attenuation"},
+                       {"Medium/Speed of sound=343-2i", "Medium/Attenuation"},
                        {"Lattice/Cells=0, 1, 1", "Lattice/Cells"},
                        {"Lattice/Cells=2.5, 1, 1", "whole number"},
                        {"Lattice/Cells=65536, 65536, 1", "the limit is 1000000."},
@@ -348,6 +350,39 @@ namespace bragg::tests
       EXPECT_LT(
         std::abs(admittance("miki", "1e4", "0.1") / admittance("delany-bazley", "1e4", "0.1") - 1.),
         0.15);
+    }
+
+    TEST_F(ReadJob, PorousLayersWarnOutsideTheirFit)
+    {
+      const auto notes = [&](const std::string &frequencies) {
+        return read_lined(
+                 "set Type = porous layer\nset Flow resistivity = 800\nset Thickness = 0.1",
+                 {"Frequencies=" + frequencies})
+          .notes;
+      };
+      EXPECT_THAT(notes("8, 800"), Not(Contains(HasSubstr("Warning"))));
+      EXPECT_THAT(notes("7, 800"),
+                  Contains(HasSubstr("Surface foam: Warning: at this Flow resistivity the fit "
+                                     "holds from 8 to 800 Hz, so the admittance at 7 Hz")));
+      EXPECT_THAT(notes("8, 801"), Contains(HasSubstr("at 801 Hz is extrapolated")));
+    }
+
+    TEST_F(ReadJob, TablesNoteTheLinesThatMightHaveBeenRows)
+    {
+      const auto notes = [&](const std::string &text) {
+        write("mics.csv", text);
+        return read({"Receivers ears/Type=file", "Receivers ears/File=mics.csv"}).notes;
+      };
+      EXPECT_THAT(notes("Survey of 3 May 2024\n# From the roof\nx,y,z\n5,2,3"),
+                  Not(Contains(HasSubstr("mics.csv"))));
+      for (const auto &[text, note] :
+           Faults{{"x,y,z\n5,2,3\n#4,5,6", "line 3 has numbers"},
+                  {"% 4 5 6\n5,2,3\n// 4,5,6", "line 1 has numbers, but is skipped as a comment or "
+                                               "a title. The same goes for 1 later line."},
+                  {"a,4,5,6\nn,x,y,z\nb,5,2,3", "line 1 has numbers"},
+                  {"n,x,y,z\nb,5,2,3\n#M2,4,5,6", "line 3 has numbers"},
+                  {"n,x,y,z\na,NA,NA,NA\nb,5,2,3", "line 2, 'a,NA,NA,NA', is taken as the units"}})
+        EXPECT_THAT(notes(text), Contains(HasSubstr("mics.csv, " + note))) << text;
     }
 
     TEST_F(ReadJob, MemoryIsTheLeastOfTheCgroupsLimits)

@@ -321,6 +321,42 @@ namespace bragg::tests
                        {"f,z\n100,0", "cannot be zero"}});
     }
 
+    TEST_F(Parsers, ErrorCellsAreRefusedWhereverTheyStand)
+    {
+      for (const std::string error :
+           {"#REF!", "#N/A", "#DIV/0!", "#NAME?", "#WERT!", "#NV", "#¡VALOR!", "#ЗНАЧ!", "#Н/Д",
+            "Err:502", "Fehler:502", "\"#REF!\""})
+        for (const std::string separator : {",", ";", "\t", " "})
+          for (const std::string &row :
+               {joined({error, "0", "0"}, separator), joined({"1", error, error}, separator),
+                joined({error, error, error}, separator)})
+            {
+              const std::string header = joined({"x", "y", "z\n"}, separator),
+                                good   = joined({"1", "2", "3\n"}, separator);
+              for (const auto &[text, line] : Faults{{header + row + "\n" + good, "line 2: "},
+                                                     {row + "\n" + good, "line 1: "},
+                                                     {header + good + " " + row, "line 3: "}})
+                {
+                  SCOPED_TRACE(text);
+                  expect_refusal([&text = text] { parse_receiver_list(text); },
+                                 {line, "spreadsheet's error"});
+                }
+            }
+      expect_refusals(parse_receiver_list, {{"x,y,z\n1,2,3\n####,2,3", "line 3"},
+                                            {"x,y,z\n1,2,3\n#WERT!,,", "line 3"},
+                                            {"x,y,z\n1,2,3\n#REF!", "line 3"},
+                                            {"n,x,y,z\na,#NV,#NV,#NV\nb,1,2,3", "line 2"},
+                                            {"Title\n\"x,y,z\n1,2,3", "line 3"}});
+      expect_refusal(
+        [] { tabulated_admittance("f,Z re,Z im\n100,2,10\n#REF!,1,0\n1000,2,8", "auto", 500); },
+        {"line 3: '#REF!,1,0'"});
+
+      for (const std::string comment : {"#####", "### 2024", "#####,,", "#TODO!",
+                                        "#NOTE! 20 degrees", "# #REF!,0,0", "#X,Y,Z", "#4,5,6"})
+        for (const char *rows : {"\n1,2,3", "\n1 2 3"})
+          EXPECT_EQ(parse_receiver_list(comment + rows).size(), 1) << comment;
+    }
+
     TEST_F(Parsers, SurfaceTablesInterpolateWhatTheyHold)
     {
       for (const char *text :

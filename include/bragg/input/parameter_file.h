@@ -25,8 +25,11 @@ namespace bragg::internal
     void
     parse_parameters(const plugins::Context &context) const
     {
-      section->read(
-        [&](const plugins::Entries &) { plugin->parse_parameters(section->prm, context); });
+      plugins::Context own = context;
+      own.add_note         = [&](const std::string &note) {
+        context.add_note(section->name + ": " + note);
+      };
+      section->read([&](const plugins::Entries &) { plugin->parse_parameters(section->prm, own); });
     }
   };
 

@@ -16,6 +16,10 @@ namespace bragg::internal
   Cells
   split_cells(std::string_view line, char separator);
 
+  /** Whether the line begins with a spreadsheet's error, such as #REF!, and not with a comment. */
+  bool
+  starts_with_error_cell(std::string_view line, char separator);
+
   /** The cells that are numbers or try to be, with either decimal mark. */
   std::size_t
   count_numbers(const Cells &cells);

@@ -58,6 +58,9 @@ namespace bragg::plugins
 
     /** The line on which each row stands. */
     std::vector<std::size_t> lines;
+
+    /** For Context::add_note(): the lines that might have been meant as rows, and are not. */
+    std::vector<std::string> notes;
   };
 
   /**

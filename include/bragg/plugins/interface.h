@@ -25,6 +25,10 @@ namespace bragg::plugins
 
     /** The degree of the pressure. */
     unsigned int degree = 0;
+
+    /** Adds sentences to the log; a warning begins with "Warning: ". Call it only within
+     * parse_parameters(). */
+    std::function<void(const std::string &)> add_note = [](const std::string &) {};
   };
 
   /**
