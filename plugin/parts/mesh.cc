@@ -13,7 +13,7 @@ namespace bragg::plugins
       declare_parameters(dealii::ParameterHandler &prm)
       {
         prm.declare_entry("File", "", dealii::Patterns::FileName(),
-                          "Gmsh 2.2 or 4.1, STL, Nastran, Abaqus, UCD or legacy VTK.");
+                          "Gmsh 2.2 or 4.1, STL, OBJ, PLY, Nastran, Abaqus, UCD or legacy VTK.");
         prm.declare_entry("Scale", "1", Pattern::number(),
                           "Metres per unit of the file: 0.001 for millimetres.");
         prm.declare_entry("Groups", "all", Pattern::list().or_one_of({"all"}),

@@ -44,7 +44,10 @@ namespace bragg::internal
           {
             Cover cover = find_cover(e);
             if (contact.overlap)
-              break;
+              {
+                contact.is_enclosed = is_within_part && is_enclosed(own.topology.bodies[e]);
+                break;
+              }
             if (cover.is_whole || !cover.faces.empty())
               {
                 hidden_area += cover.is_whole ? own.elements[e].area() : cover.area;
@@ -91,6 +94,23 @@ namespace bragg::internal
       ignored_body(const unsigned int e) const
       {
         return is_within_part ? std::optional(own.topology.bodies[e]) : std::nullopt;
+      }
+
+      /** Whether a body is inside another, and clear of its surface. */
+      bool
+      is_enclosed(const unsigned int body) const
+      {
+        const std::vector<unsigned int> &bodies = own.topology.bodies;
+        for (unsigned int e = 0; e < bodies.size(); ++e)
+          if (bodies[e] == body)
+            {
+              if (own.locate(own.elements[e].center(), tolerance, body).side != Side::inside)
+                return false;
+              for (const unsigned int f : own.tree.overlapping(own.patches[e].box()))
+                if (bodies[f] != body && find_crossing(own.patches[e], own.patches[f], tolerance))
+                  return false;
+            }
+        return true;
       }
 
       Cover

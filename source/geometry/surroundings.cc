@@ -173,11 +173,16 @@ namespace bragg::internal
         const Vector3     position = lattice.position(lattice.site(site));
         const std::string first    = describe_body("Part", parts[p], site);
         const std::string second   = describe_body("part", parts[q], other_site);
+        if (contact.is_enclosed)
+          throw Error(first + " has a sealed cavity, or one body inside another, at " +
+                      vector_text(position + *contact.overlap) +
+                      ". No sound gets there: fill the cavity, leave its wall out with Groups, or "
+                      "give it an opening. If the mesh is of the air round a body, keep only the "
+                      "body's surface with Groups.");
         if (contact.overlap && p == q && site == other_site)
           throw Error(first + " overlaps itself at " + vector_text(position + *contact.overlap) +
-                      ": its surfaces cross there, or one lies inside another. Fuse bodies that "
-                      "cross into one solid, remove inner ones, and mesh thin curved walls more "
-                      "finely.");
+                      ": its surfaces cross there. Fuse bodies that cross into one solid, and mesh "
+                      "thin curved walls more finely.");
         if (contact.overlap)
           throw Error(
             first + " overlaps " + second + " at " + vector_text(position + *contact.overlap) +

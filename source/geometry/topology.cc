@@ -1,5 +1,6 @@
 #include <bragg/base/text.h>
 #include <bragg/error.h>
+#include <bragg/geometry/closedness.h>
 #include <bragg/geometry/topology.h>
 #include <bragg/numerics/quadrature.h>
 
@@ -124,8 +125,8 @@ namespace bragg::internal
       return partner;
     }
 
-    /** Joins the edges that run along each other, and returns a point on each of the others. */
-    std::vector<Vector3>
+    /** Joins the edges that run along each other, and returns the others. */
+    std::vector<Topology::ElementEdge>
     join_loose_edges(const std::vector<LooseEdge> &edges, Links &links)
     {
       std::vector<Box> boxes;
@@ -135,14 +136,14 @@ namespace bragg::internal
           Box::around({edge.point(0), edge.point(1)}).widened(edge.sagitta + edge.tolerance()));
       const BoxTree tree(boxes);
 
-      std::vector<Vector3> open;
+      std::vector<Topology::ElementEdge> open;
       for (const LooseEdge &edge : edges)
         for (const double t : {0.5137, 0.2291, 0.8043}) // Unlikely places for a hanging node.
           {
             const LooseEdge *partner = find_partner(edge, edge.point(t), edges, tree);
             if (partner == nullptr)
               {
-                open.push_back(edge.point(0.5));
+                open.push_back({edge.edge.element, edge.edge.number});
                 break;
               }
             join(links, edge.edge, partner->edge, dot(edge.chord, partner->chord) > 0);
@@ -196,26 +197,6 @@ namespace bragg::internal
                       dot(point.position - apex, point.area_vector());
           }
       return volume / 3;
-    }
-
-    void
-    refuse_unless_closed(const Topology &topology)
-    {
-      if (!topology.branching_edges.empty())
-        throw Error("The surface is not manifold: it has " +
-                    count_of(topology.branching_edges.size(), "edge") +
-                    " shared by more than two elements, one at " +
-                    vector_text(topology.branching_edges.front()) +
-                    ". Remove inner faces, and fuse bodies that touch into one solid.");
-      if (!topology.open_edges.empty())
-        throw Error(
-          "The surface has a hole: it has " + count_of(topology.open_edges.size(), "edge") +
-          " with an element on one side only, one at " + vector_text(topology.open_edges.front()) +
-          ". Mesh every face of a closed solid, also those that touch a neighbour or "
-          "the ground: Bragg drops these itself.");
-      if (topology.twist)
-        throw Error("The surface has no inside and outside: it turns over near " +
-                    vector_text(*topology.twist) + ". Mesh the boundary of a solid.");
     }
   } // namespace
 
@@ -288,7 +269,10 @@ namespace bragg::internal
         else if (next - edge == 2)
           join(links, edge[0], edge[1], edge[0].runs_upwards == edge[1].runs_upwards);
         else
-          branching_edges.push_back(edge_point(elements[edge->element], edge->number, 0.5));
+          std::transform(edge, next, std::back_inserter(branching_edges.emplace_back()),
+                         [](const Edge &each) {
+                           return ElementEdge{each.element, each.number};
+                         });
         edge = next;
       }
     open_edges = join_loose_edges(loose_edges, links);
@@ -296,10 +280,10 @@ namespace bragg::internal
   }
 
   std::vector<bool>
-  orient_outwards(std::vector<Element> &elements)
+  orient_outwards(std::vector<Element> &elements, const std::vector<ElementGroup> &groups)
   {
     const Topology topology(elements);
-    refuse_unless_closed(topology);
+    refuse_unless_closed(elements, topology, groups);
 
     std::vector<Box> boxes(topology.n_bodies);
     for (std::size_t e = 0; e < elements.size(); ++e)

@@ -200,7 +200,7 @@ namespace bragg::tests
                              box_elements({0.2, 9, 0.2}, {1, 1, 1}, {0, 3, 0})),
                   overlap);
       EXPECT_THAT(refusal_of([&]() { build({}, {part_on_all_sites(joined(cube, ball), {})}); }),
-                  HasSubstr("overlaps itself"));
+                  HasSubstr("one body inside another"));
     }
 
     TEST(Structure, TellsNarrowGapsFromShallowCrossingsOfCurvedBodies)

@@ -79,6 +79,24 @@ namespace bragg::tests
       EXPECT_NEAR(measure(cube.elements).volume, 1, 1e-12);
     }
 
+    TEST(SurfaceMesh, AsksForCurvedElementsAtHangingNodesOnASphere)
+    {
+      for (const unsigned int n_refinements : {0, 2})
+        {
+          dealii::Triangulation<2, 3> sphere;
+          dealii::GridGenerator::hyper_sphere(sphere);
+          sphere.refine_global(n_refinements);
+          sphere.begin_active()->set_refine_flag();
+          sphere.execute_coarsening_and_refinement();
+          const auto refusal = [&](const unsigned int degree) {
+            return refusal_of(
+              [&]() { return SurfaceMesh(sphere, dealii::MappingQ<2, 3>(degree), degree); });
+          };
+          EXPECT_THAT(refusal(1), testing::HasSubstr("gapes at hanging nodes"));
+          EXPECT_EQ(refusal(2), "accepted");
+        }
+    }
+
     TEST(SurfaceMesh, RefusesWhatIsNoSolid)
     {
       dealii::Triangulation<2, 3> triangulation;

@@ -132,6 +132,36 @@ namespace bragg::tests
                   AllOf(HasSubstr("hole"), HasSubstr("4 edges"), HasSubstr(", 0.5)")));
     }
 
+    TEST(Refusals, NameAnOpenGroupAndTheGroupsToKeep)
+    {
+      Sketch sketch = Sketch(cube).add_cube({3, 0, 0}, 1, 2);
+      sketch.faces.resize(7);
+      EXPECT_THAT(verdict_on(sketch),
+                  AllOf(HasSubstr("open in group 'lining'"), HasSubstr("'Groups = outer skin'")));
+      EXPECT_EQ(read(sketch, {"outer skin"}).elements.size(), 6U);
+    }
+
+    TEST(Refusals, TellCracksAtHangingNodesFromHoles)
+    {
+      // The top is split in four, and its new nodes move out to the sphere through the corners.
+      Sketch     sketch = cube;
+      const auto amid   = [&](const int a, const int b) {
+        return sketch.add_node(std::sqrt(0.75) * normalized(sketch.nodes[a] + sketch.nodes[b]));
+      };
+      const int front = amid(5, 6), right = amid(6, 8), back = amid(8, 7), left = amid(7, 5);
+      const int middle = amid(5, 8);
+      sketch.faces[1]  = {{5, front, middle, left}};
+      sketch.faces.insert(
+        sketch.faces.end(),
+        {{{6, right, middle, front}}, {{8, back, middle, right}}, {{7, left, middle, back}}});
+      EXPECT_THAT(verdict_on(sketch), AllOf(HasSubstr("hanging nodes"), HasSubstr("degree 2")));
+
+      sketch          = cube;
+      sketch.faces[1] = {{5, sketch.add_node({0, -0.4, 0.5}), 8, 7}};
+      sketch.faces.push_back({{9, 6, 8}});
+      EXPECT_THAT(verdict_on(sketch), HasSubstr("has a hole"));
+    }
+
     TEST(Refusals, GiveThePlaceOfANonManifoldEdge)
     {
       EXPECT_THAT(verdict_on(Sketch(cube).add_cube({1, 1, 0})),
@@ -142,7 +172,10 @@ namespace bragg::tests
     {
       EXPECT_THAT(verdict_on(Sketch(cube).add_cube({0.7, 0.6, 0.8})),
                   HasSubstr("overlaps itself at ("));
-      EXPECT_THAT(verdict_on(Sketch(cube).add_cube({}, 0.5)), HasSubstr("overlaps itself at ("));
+      EXPECT_THAT(verdict_on(Sketch(cube).add_cube({0.3, 0, 0}, 0.5)),
+                  HasSubstr("overlaps itself at ("));
+      EXPECT_THAT(verdict_on(Sketch(cube).add_cube({}, 0.5)),
+                  AllOf(HasSubstr("sealed cavity"), HasSubstr("Groups")));
     }
 
     TEST(Refusals, CatchFoldedElementsFlatBodiesAndUnusablePositions)

@@ -177,14 +177,54 @@ namespace bragg::tests
             "Physical Volume(1) = {1, 2}; Mesh.MeshSizeMax = 0.06;" +
             order + "Mesh 3;");
           for (const auto &[file, options] : formats)
-            // Gmsh has no Abaqus or Nastran form of cells with nodes on their faces.
-            if (file.find(".msh") != std::string::npos || (order == serendipity && !is_stl(file)))
+            if (!is_stl(file))
               {
                 const Measures measures = measure(job_with(file).parts[0].elements);
                 EXPECT_NEAR(measures.volume, 2 * pi * 0.002, 1e-5) << file;
                 EXPECT_NEAR(measures.area, 2 * pi * 0.06, 2e-4) << file;
               }
         }
+    }
+
+    TEST_F(GmshFiles, CurvedPyramidsHaveTheirNodesInOrder)
+    {
+      for (const std::string &order : {curved, serendipity})
+        {
+          save_in_all_formats("Cylinder(1) = {0, 0, 0, 0, 0, 0.2, 0.1}; Recombine Surface{2};"
+                              "Physical Volume(1) = {1}; Mesh.MeshSizeMax = 0.06;" +
+                              order + "Mesh 3;");
+          for (const std::string file : {"text41.msh", "text.vtk", "free.bdf", "small.bdf"})
+            EXPECT_NEAR(measure(job_with(file).parts[0].elements).volume, pi * 0.002, 1e-5) << file;
+        }
+    }
+
+    TEST_F(GmshFiles, PartitionsAndParametersLeaveBodyAndGroupsAlone)
+    {
+      const std::string box =
+        "Box(1) = {0, 0, 0, 1, 1, 1}; Physical Volume(\"solid\", 1) = {1}; Mesh.MeshSizeMax = 0.5;"
+        "Physical Surface(\"lining\", 1) = {1}; Mesh 3;";
+      const std::string partitions = "Mesh.PartitionCreateGhostCells = 1; PartitionMesh 3;";
+      for (const std::string &option : {partitions, std::string("Mesh.SaveParametric = 1;")})
+        {
+          save_in_all_formats(box + option);
+          for (const std::string file :
+               {"text41.msh", "binary41.msh", "text22.msh", "binary22.msh"})
+            {
+              const Part part = job_with(file, {"Part body/Groups=solid",
+                                                "Part body/Surface=lining: soft, *: rigid"})
+                                  .parts[0];
+              std::map<unsigned int, double> areas;
+              for (std::size_t e = 0; e < part.elements.size(); ++e)
+                areas[part.surfaces[e]] += part.elements[e].area();
+              EXPECT_NEAR(measure(part.elements).volume, 1, 1e-12) << file << option;
+              EXPECT_NEAR(areas.begin()->second * areas.rbegin()->second, 5, 1e-12)
+                << file << option;
+            }
+        }
+
+      save_in_all_formats(box + partitions + "Mesh.PartitionSplitMeshFiles = 1;");
+      for (const std::string file : {"text41_1.msh", "binary41_2.msh", "text22_1.msh"})
+        EXPECT_THAT(refusal_of([&]() { job_with(file); }), HasSubstr("only one partition")) << file;
     }
 
     TEST_F(GmshFiles, VolumeGroupPicksTheSolidOutOfTheAir)

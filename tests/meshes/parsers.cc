@@ -1,11 +1,6 @@
-#include <bragg/geometry/mesh_file/read_mesh.h>
-
-#include <gmock/gmock.h>
+#include <meshes/checks.h>
 #include <meshes/writers.h>
-#include <support/geometry_checks.h>
 
-#include <filesystem>
-#include <fstream>
 #include <random>
 
 extern "C" int
@@ -15,9 +10,6 @@ namespace bragg::tests
 {
   namespace
   {
-    using mesh_file::read_mesh;
-    using testing::HasSubstr;
-
     /** Boxes of random sizes, with their faces split, turned, grouped and ordered at random. */
     struct RandomBoxes
     {
@@ -128,13 +120,7 @@ namespace bragg::tests
     {
       for (int trial = 0; trial < 400; ++trial)
         {
-          std::string contents = write(random_boxes());
-          if (const char *seeds = std::getenv("BRAGG_FUZZ_SEEDS"); seeds != nullptr && trial < 4)
-            {
-              const auto directory = std::filesystem::path(seeds) / GetParam();
-              std::filesystem::create_directories(directory);
-              std::ofstream(directory / std::to_string(trial), std::ios::binary) << contents;
-            }
+          std::string                      contents   = write(random_boxes());
           const std::array<std::string, 8> insertions = {"",    "9",     "-",           "\n",
                                                          "nan", "1e308", "99999999999", "\xFF"};
           for (int n = 0; n <= trial % 3; ++n)
@@ -192,6 +178,43 @@ namespace bragg::tests
         1. / 3, 1e-14);
     }
 
+    const std::string vtk_tetrahedron =
+      "# vtk DataFile Version 3.0\nt\nASCII\nDATASET POLYDATA\nPOINTS 5 float\n"
+      "0 0 0 1 0 0 0 1 0 0 0 1 .5 0 0\nPOLYGONS 4 18\n5 0 4 1 2 2\n3 0 1 3 3 0 2 3 3 1 2 3\n";
+
+    TEST(Parsers, FindVtkGroupsBehindAnyOtherData)
+    {
+      expect_areas(
+        read_mesh(vtk_tetrahedron +
+                  "LINES 1 3\n2 0 1\nPOINT_DATA 5\nCOLOR_SCALARS c 1\n0 0 0 0 0\n" +
+                  "TEXTURE_COORDINATES t 1 float\n0 0 0 0 0\nLOOKUP_TABLE l 1\n0 0 0 1\n" +
+                  "CELL_DATA 5\nGLOBAL_IDS g int\n1 2 3 4 5\nFIELD f 2\nnames 1 2 string\n\na\n" +
+                  "MaterialID 1 5 int\n9 7 8 8 9\n"),
+        {{"7", 0.5}, {"8", 1}, {"9", std::sqrt(0.75)}});
+    }
+
+    TEST(Parsers, NameTheFormatThatTheyAssumed)
+    {
+      const std::string gmsh = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n";
+      const std::string ucd  = "4 1 0 0 0\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n1 1 tet 1 2 3 4";
+      expect_refusals("Gmsh", {{gmsh + "$MoreElements\n", "Line 4: The section '$MoreElements'"}});
+      expect_refusals("UCD", {{ucd + "\n2 1 tet 1 2 3 4\n", "Line 7: More cells follow"},
+                              {ucd + " 1 2\n", "more nodes than its type"}});
+      expect_refusals("text STL", {{"solid a\nendsolid a solid b facet endfacet\n", "new line"}});
+      expect_refusals(
+        "legacy VTK",
+        {{vtk_tetrahedron + "CELL_DATA 4\nTRIANGLE_STRIPS 1 4\n", "Line 11: The section"},
+         {vtk_tetrahedron + "CELL_DATA 1\nFIELD f 1\nMaterialID 1 1 int\n1\n", "numbers for 1"}});
+    }
+
+    TEST(Parsers, SayWhenAFileIsInNoKnownFormat)
+    {
+      for (const std::string &contents : std::vector<std::string>{
+             "3 2 1 4 2\n1 0 0 1 0 0 1 0\n0.5 0.25 0.0\n", "*KEYWORD\n*NODE\n", "* A list\n",
+             "OFF\n8 6 0\n", "<?xml version=\"1.0\"?>\n", "glTF" + std::string(200, '\0')})
+        EXPECT_THAT(refusal_of([&]() { read_mesh(contents); }), HasSubstr("in no known format"));
+    }
+
     TEST(Parsers, RefuseWhatTheyWouldMisread)
     {
       const std::string gmsh = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n";
@@ -210,8 +233,7 @@ namespace bragg::tests
         {"GRID,1,,0.,0.,0.\nGRID,1,,1.,0.,0.\nENDDATA\n", "Node 1 is both at"},
         {"GRID,1,,0.,0.,0.\nINCLUDE 'more.bdf'\nENDDATA\n", "one file"},
         {"GRID 1 0 0. 0. 0.\nENDDATA\n", "columns of 8"},
-        {"*Include, input=more.inp\n", "one flat file"},
-        {abaqus_cube + "1, 0, 0\n", "'*INSTANCE' is not supported"}};
+        {"*Include, input=more.inp\n", "one flat file"}};
       for (const auto &entry : cases)
         EXPECT_THAT(refusal_of([&]() { read_mesh(entry.first); }), HasSubstr(entry.second));
     }

@@ -53,6 +53,12 @@ namespace bragg::tests
     };
 
     int
+    index_of(const Sketch &sketch, const int id)
+    {
+      return static_cast<int>(std::distance(sketch.nodes.begin(), sketch.nodes.find(id)));
+    }
+
+    int
     gmsh_type(const Sketch::Face &face)
     {
       return std::array{15, 1, 2, 3}.at(face.nodes.size() - 1);
@@ -210,6 +216,59 @@ namespace bragg::tests
       return out.text.str();
     }
 
+    /** Every other face counts its vertices backwards. */
+    std::string
+    obj(const Sketch &sketch)
+    {
+      Stream out;
+      out.text << "# A comment\ng first\n";
+      for (const auto &[id, p] : sketch.nodes)
+        {
+          out.text << "v ";
+          out.row(p.x, p.y, p.z);
+        }
+      out.text << "vn 0 0 1\n";
+      bool is_backwards = false;
+      for (const Sketch::Face &face : sketch.faces)
+        {
+          out.text << (face.group == 1 ? "g first" : "g second") << "\nf";
+          is_backwards = !is_backwards;
+          for (const int id : face.nodes)
+            out.text << ' '
+                     << index_of(sketch, id) +
+                          (is_backwards ? -static_cast<int>(sketch.nodes.size()) : 1)
+                     << "//1";
+          out.text << '\n';
+        }
+      return out.text.str();
+    }
+
+    std::string
+    ply(const Sketch &sketch, Stream out)
+    {
+      const bool is_big_endian = out.is_swapped != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
+      out.text
+        << "ply\nformat "
+        << (!out.is_binary ? "ascii" :
+            is_big_endian  ? "binary_big_endian" :
+                             "binary_little_endian")
+        << " 1.0\ncomment A comment\nelement vertex " << sketch.nodes.size()
+        << "\nproperty double x\nproperty float y\nproperty short quality\nproperty float32 z"
+        << "\nelement face " << sketch.faces.size()
+        << "\nproperty list ushort uint vertex_indices\nproperty list int float texcoord"
+        << "\nproperty int material_index\nend_header\n";
+      for (const auto &[id, p] : sketch.nodes)
+        out.row(p.x, static_cast<float>(p.y), std::int16_t{-3}, static_cast<float>(p.z));
+      for (const Sketch::Face &face : sketch.faces)
+        {
+          out.put(static_cast<std::uint16_t>(face.nodes.size()));
+          for (const int id : face.nodes)
+            out.put(index_of(sketch, id));
+          out.row(2, 0.5F, 0.5F, face.group);
+        }
+      return out.text.str();
+    }
+
     /** Version 5.1 has offsets in place of counts. */
     std::string
     vtk(const Sketch &sketch, Stream out, const bool has_offsets)
@@ -225,8 +284,7 @@ namespace bragg::tests
           if (!has_offsets)
             connectivity.push_back(static_cast<int>(face.nodes.size()));
           for (const int id : face.nodes)
-            connectivity.push_back(
-              static_cast<int>(std::distance(sketch.nodes.begin(), sketch.nodes.find(id))));
+            connectivity.push_back(index_of(sketch, id));
           offsets.push_back(static_cast<int>(connectivity.size()));
           types.push_back(face.nodes.size() == 3 ? 5 : 9);
           groups.push_back(face.group);
@@ -287,6 +345,13 @@ namespace bragg::tests
       {"nastran_small", [](const Sketch &s) { return nastran(s, 8); }},
       {"nastran_large", [](const Sketch &s) { return nastran(s, 16); }},
       {"abaqus", abaqus},
+      {"obj", obj},
+      {"ply_text", [](const Sketch &s) { return ply(s, {}); }},
+      {"ply_binary", [](const Sketch &s) { return ply(s, {true}); }},
+      {"ply_binary_swapped",
+       [](const Sketch &s) {
+         return ply(s, {true, true});
+       }},
       {"ucd", ucd},
       {"vtk_text", [](const Sketch &s) { return vtk(s, {}, false); }},
       {"vtk_binary", [](const Sketch &s) {

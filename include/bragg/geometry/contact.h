@@ -42,6 +42,9 @@ namespace bragg::internal
     /** A fault: where the solids cross, or one lies in the other. */
     std::optional<Vector3> overlap;
 
+    /** Whether that is on a body that lies wholly inside another of the same solid. */
+    bool is_enclosed = false;
+
     /** A fault: where curved faces touch, but not with whole elements. */
     std::optional<Vector3> unresolved;
 

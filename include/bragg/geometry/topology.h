@@ -2,7 +2,7 @@
 #define bragg_geometry_topology_h
 
 #include <bragg/geometry/box_tree.h>
-#include <bragg/geometry/element.h>
+#include <bragg/geometry/mesh_data.h>
 
 #include <optional>
 #include <vector>
@@ -49,9 +49,17 @@ namespace bragg::internal
 
     std::vector<bool> has_hanging_edge;
 
-    /** Points on the edges that only one element has, and on those that more than two share. */
-    std::vector<Vector3> open_edges;
-    std::vector<Vector3> branching_edges;
+    struct ElementEdge
+    {
+      unsigned int element = 0;
+      unsigned int number  = 0;
+    };
+
+    /** The edges that only one element has. */
+    std::vector<ElementEdge> open_edges;
+
+    /** Those that more than two share, as each of these has them. */
+    std::vector<std::vector<ElementEdge>> branching_edges;
 
     /** A place where the two sides of the surface turn out to be the same. */
     std::optional<Vector3> twist;
@@ -59,10 +67,11 @@ namespace bragg::internal
 
   /**
    * Flips the elements whose normals point into their body, and returns which those were. Throws
-   * an Error that gives the place unless the elements form closed surfaces.
+   * an Error that gives the place unless the elements form closed surfaces. It speaks of the
+   * @p groups of a mesh file too.
    */
   std::vector<bool>
-  orient_outwards(std::vector<Element> &elements);
+  orient_outwards(std::vector<Element> &elements, const std::vector<ElementGroup> &groups = {});
 } // namespace bragg::internal
 
 #endif

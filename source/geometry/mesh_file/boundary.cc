@@ -16,6 +16,15 @@ namespace bragg::internal::mesh_file
     std::vector<unsigned int>
     look_up_nodes(const RawMesh &mesh)
     {
+      std::vector<unsigned int> indices;
+      indices.reserve(mesh.cell_nodes.size());
+      if (mesh.refers_by_index)
+        {
+          for (const RawMesh::Id index : mesh.cell_nodes)
+            indices.push_back(index == RawMesh::no_node ? none : static_cast<unsigned int>(index));
+          return indices;
+        }
+
       std::vector<std::pair<RawMesh::Id, unsigned int>> table;
       table.reserve(mesh.node_ids.size());
       for (unsigned int n = 0; n < mesh.node_ids.size(); ++n)
@@ -28,8 +37,6 @@ namespace bragg::internal::mesh_file
                       vector_text(mesh.positions[table[n - 1].second]) + " and at " +
                       vector_text(mesh.positions[table[n].second]) + ". Renumber the nodes.");
 
-      std::vector<unsigned int> indices;
-      indices.reserve(mesh.cell_nodes.size());
       for (const RawMesh::Id id : mesh.cell_nodes)
         {
           const auto entry    = std::lower_bound(table.begin(), table.end(), std::pair(id, 0U));
@@ -72,6 +79,7 @@ namespace bragg::internal::mesh_file
             is_used[node] = true;
         repairs.unused_nodes = std::count(is_used.begin(), is_used.end(), false);
         merge_vertices();
+        find_duplicate_volumes();
       }
 
       std::vector<Face>
@@ -118,11 +126,8 @@ namespace bragg::internal::mesh_file
       unsigned int
       node_amid(const unsigned int c, const std::string_view corners) const
       {
-        unsigned int bits = 0;
-        for (const char corner : corners)
-          bits |= 1U << (corner - '0');
         const RawMesh::Cell &cell  = mesh.cells[c];
-        const unsigned int   local = cell.type.node_amid(bits);
+        const unsigned int   local = cell.type.node_amid(corners);
         return local < cell.type.n_nodes ? nodes[cell.first_node + local] : none;
       }
 
@@ -172,6 +177,32 @@ namespace bragg::internal::mesh_file
           }
       }
 
+      /** A cell and its copy would hide each other's faces. */
+      void
+      find_duplicate_volumes()
+      {
+        std::vector<std::pair<std::array<unsigned int, 8>, unsigned int>> volumes;
+        for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+          if (is_kept[c] && is_volume(c))
+            {
+              std::array<unsigned int, 8> vertices{};
+              vertices.fill(none);
+              for (const std::string_view face : mesh.cells[c].type.faces())
+                for (const char corner : face)
+                  vertices[corner - '0'] = vertex_of_node[corner_node(c, corner)];
+              std::sort(vertices.begin(), vertices.end());
+              volumes.emplace_back(vertices, c);
+            }
+        std::sort(volumes.begin(), volumes.end());
+        is_duplicate.resize(mesh.cells.size());
+        for (std::size_t v = 1; v < volumes.size(); ++v)
+          if (volumes[v].first == volumes[v - 1].first)
+            {
+              is_duplicate[volumes[v].second] = true;
+              ++repairs.duplicate_elements;
+            }
+      }
+
       std::vector<Side>
       sorted_sides()
       {
@@ -203,8 +234,12 @@ namespace bragg::internal::mesh_file
       std::optional<Side>
       choose_exposed(const SideIterator first, const SideIterator last)
       {
-        const auto of_volume  = [&](const Side &side) { return is_volume(side.cell); };
-        const auto of_kept    = [&](const Side &side) { return bool{is_kept[side.cell]}; };
+        const auto of_volume = [&](const Side &side) {
+          return is_volume(side.cell) && !is_duplicate[side.cell];
+        };
+        const auto of_kept = [&](const Side &side) {
+          return is_kept[side.cell] && !is_duplicate[side.cell];
+        };
         const auto n_volumes  = std::count_if(first, last, of_volume);
         const auto n_surfaces = std::count_if(first, last, of_kept) - n_volumes;
         if (n_volumes == 1)
@@ -249,6 +284,7 @@ namespace bragg::internal::mesh_file
 
       const std::vector<unsigned int> nodes;
       std::vector<unsigned int>       vertex_of_node;
+      std::vector<bool>               is_duplicate;
     };
   } // namespace
 

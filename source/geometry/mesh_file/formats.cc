@@ -6,38 +6,49 @@ namespace bragg::internal::mesh_file
 {
   namespace
   {
-    /** After any comments, a line of five whole numbers. */
+    using Words = std::vector<std::string_view>;
+
+    /** After any comments, a line of five whole numbers, and then a node. */
     bool
     is_ucd(Scanner scanner)
     {
       while (!scanner.at_end())
-        if (const std::string_view line = trimmed(scanner.line()); !line.empty() && line[0] != '#')
-          {
-            unsigned int n_words = 0;
-            for (Scanner words(line); !words.at_end(); words.word())
-              ++n_words;
-            return n_words == 5 &&
-                   line.find_first_not_of("0123456789 \t") == std::string_view::npos;
-          }
+        if (const std::string_view line = trimmed(scanner.filled_line()); line[0] != '#')
+          return split_words(line).size() == 5 &&
+                 line.find_first_not_of("0123456789 \t") == std::string_view::npos &&
+                 !scanner.at_end() && split_words(scanner.filled_line()).size() == 4;
       return false;
     }
 
+    /** Whether a line starts with one of these. Tabs count as blanks. */
     bool
-    is_nastran(Scanner scanner)
+    has_line(Scanner scanner, const Words &starts)
     {
       while (!scanner.at_end())
-        if (const std::string start = upper_case(trimmed(scanner.line()).substr(0, 5));
-            start == "GRID " || start == "GRID," || start == "GRID*" || start == "GRID\t")
-          return true;
+        {
+          const std::string line =
+            upper_case(squeezed(trimmed(scanner.filled_line()).substr(0, 40)));
+          if (std::any_of(starts.begin(), starts.end(),
+                          [&](const std::string_view start) { return starts_with(line, start); }))
+            return true;
+        }
       return false;
+    }
+
+    [[noreturn]] void
+    refuse_format(const std::string &hint)
+    {
+      throw Error("This is not a mesh, or it is in no known format. Export it as Gmsh 2.2 or 4.1, "
+                  "STL, OBJ, PLY, Nastran, Abaqus, UCD or legacy VTK. " +
+                  hint);
     }
   } // namespace
 
-  RawMesh
-  parse_any_format(std::string_view contents)
+  Format
+  find_format(std::string_view &contents)
   {
-    if (has_length_of_binary_stl(contents))
-      return parse_binary_stl(contents);
+    if (contents.size() == length_as_binary_stl(contents))
+      return {"binary STL", parse_binary_stl};
     if (starts_with(contents, "\xEF\xBB\xBF"))
       contents.remove_prefix(3);
 
@@ -45,22 +56,36 @@ namespace bragg::internal::mesh_file
     const std::string first_word = scanner.peek();
     if (first_word.empty())
       throw Error("The file is empty. Export the mesh again.");
-    if (first_word == "$MESHFORMAT" || first_word == "$COMMENTS")
-      return parse_gmsh(contents);
+    if (first_word == "$MESHFORMAT" ||
+        (first_word == "$COMMENTS" && has_line(scanner, {"$MESHFORMAT", "$NODES"})))
+      return {"Gmsh", parse_gmsh};
     if (starts_with(upper_case(contents.substr(0, 14)), "# VTK DATAFILE"))
-      return parse_vtk(contents);
+      return {"legacy VTK", parse_vtk};
+    if (first_word == "PLY")
+      return {"PLY", parse_ply};
     if (contents.substr(0, 84).find('\0') != std::string_view::npos)
-      return parse_binary_stl(contents);
+      {
+        // Some programs pad the file, by less than a triangle.
+        const std::size_t length = length_as_binary_stl(contents);
+        if (contents.size() < length || contents.size() >= length + 50)
+          refuse_format("If it is binary STL, it is truncated or damaged: it should have " +
+                        std::to_string(length) + " bytes, but has " +
+                        std::to_string(contents.size()) + ".");
+        return {"binary STL", parse_binary_stl};
+      }
     if (first_word == "SOLID")
-      return parse_text_stl(contents);
-    if (first_word[0] == '*')
-      return parse_abaqus(contents);
+      return {"text STL", parse_text_stl};
+    // LS-DYNA's files look similar.
+    if (first_word[0] == '*' && !starts_with(first_word, "*KEYWORD") &&
+        has_line(scanner, {"*NODE", "* NODE", "*ELEMENT", "*HEADING", "*PART", "*INCLUDE"}))
+      return {"Abaqus", parse_abaqus};
     if (is_ucd(scanner))
-      return parse_ucd(contents);
-    if (is_nastran(scanner))
-      return parse_nastran(contents);
-    throw Error("This is not a mesh in a format that Bragg reads: Gmsh 2.2 or 4.1, STL, Nastran, "
-                "Abaqus, UCD or legacy VTK. Mesh a script or a CAD model first, and convert other "
-                "meshes, for instance with 'gmsh -2 FILE -o cell.msh'.");
+      return {"UCD", parse_ucd};
+    if (has_line(scanner, {"GRID ", "GRID,", "GRID*", "BEGIN BULK"}))
+      return {"Nastran", parse_nastran};
+    if (has_line(scanner, {"V -", "V +", "V .", "V \\", "V 0", "V 1", "V 2", "V 3", "V 4", "V 5",
+                           "V 6", "V 7", "V 8", "V 9"}))
+      return {"OBJ", parse_obj};
+    refuse_format("A Gmsh script or a STEP model needs meshing first: 'gmsh -2 FILE -o cell.msh'.");
   }
 } // namespace bragg::internal::mesh_file

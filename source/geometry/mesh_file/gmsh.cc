@@ -1,6 +1,8 @@
 #include <bragg/geometry/mesh_file/formats.h>
 #include <bragg/geometry/mesh_file/scanner.h>
 
+#include <set>
+
 namespace bragg::internal::mesh_file
 {
   namespace
@@ -10,10 +12,7 @@ namespace bragg::internal::mesh_file
     const std::map<Id, CellType> &
     cell_types()
     {
-      constexpr std::string_view pyramid = "01 03 04 12 14 23 24 34 0123";
-      constexpr std::string_view wedge   = "01 02 03 12 14 25 34 35 45 0134 0235 1245";
-      constexpr std::string_view hexahedron =
-        "01 03 04 12 15 23 26 37 45 47 56 67 0123 0145 0347 1256 2367 4567";
+      using namespace gmsh_order;
       static const std::map<Id, CellType> types = {
         {1, {Kind::point_or_line, 2}},
         {2, {Kind::triangle, 3}},
@@ -36,6 +35,14 @@ namespace bragg::internal::mesh_file
         {19, {Kind::pyramid, 13, pyramid}}};
       return types;
     }
+
+    const NameList
+      harmless_sections("$COMMENTS $PERIODIC $GHOSTELEMENTS $PARAMETRIZATIONS $NODEDATA "
+                        "$ELEMENTDATA $ELEMENTNODEDATA $INTERPOLATIONSCHEME");
+
+    const std::string one_partition =
+      "The file holds only one partition of a mesh. Save the whole mesh as one file, with "
+      "Mesh.PartitionSplitMeshFiles = 0.";
 
     class GmshParser
     {
@@ -60,11 +67,15 @@ namespace bragg::internal::mesh_file
             if (read_section(upper_case(heading)))
               scanner.expect(end);
             else
-              scanner.skip_past(end);
+              skip_section(heading, end);
             has_elements = has_elements || upper_case(heading) == "$ELEMENTS";
           }
         if (!has_elements)
           scanner.fail("The file has no $Elements: it is truncated, or was saved before meshing.");
+        if (partitions.size() == 1)
+          mesh.notes.push_back(
+            "Warning: all elements are in partition " + std::to_string(*partitions.begin()) +
+            ". If Gmsh saved a file for each partition, this is only part of the mesh.");
         return std::move(mesh);
       }
 
@@ -77,14 +88,36 @@ namespace bragg::internal::mesh_file
         else if (heading == "$PHYSICALNAMES")
           read_names();
         else if (heading == "$ENTITIES" && has_blocks)
-          read_entities();
+          read_entities(false);
+        else if (heading == "$PARTITIONEDENTITIES" && has_blocks)
+          read_partitions();
+        else if (heading == "$PARAMETRICNODES" && !has_blocks)
+          read_nodes(true);
         else if (heading == "$NODES")
-          has_blocks ? read_node_blocks() : read_nodes();
+          has_blocks ? read_node_blocks() : read_nodes(false);
         else if (heading == "$ELEMENTS")
           has_blocks ? read_element_blocks() : read_elements();
         else
           return false;
         return true;
+      }
+
+      /** The format lets programs add sections of their own. */
+      void
+      skip_section(const std::string_view heading, const std::string &end)
+      {
+        static const NameList shaping_sections(
+          "*NODES *ELEMENTS *ENTITIES $NOD $ELM $PHYSICAL* $INCLUDE*");
+        if (const std::string name = upper_case(heading); !harmless_sections.contains(name))
+          {
+            if (shaping_sections.contains(name))
+              scanner.fail("The section " + in_quotes(heading) +
+                           " is not supported in this version, and might shape the body. Save the "
+                           "mesh from Gmsh in format 4.1.");
+            mesh.notes.push_back("Skipped the unknown section " + in_quotes(heading) +
+                                 ", as Gmsh does.");
+          }
+        scanner.skip_past(end);
       }
 
       void
@@ -120,14 +153,41 @@ namespace bragg::internal::mesh_file
       }
 
       void
-      read_entities()
+      read_partitions()
+      {
+        const std::size_t n_partitions = count("partitions");
+        for (std::size_t n = 2 * count("ghost entities"); n > 0; --n)
+          tag();
+        read_entities(true);
+        if (n_partitions > 1 && partitions.size() == 1)
+          scanner.fail(one_partition);
+        partitions.clear();
+      }
+
+      void
+      read_parent(const std::pair<Id, Id> &entity)
+      {
+        if (tag() > entity.first)
+          cuts.insert(entity);
+        tag();
+        const std::size_t n_partitions = count("partitions");
+        for (std::size_t n = 0; n < n_partitions; ++n)
+          if (const Id partition = tag(); n_partitions == 1)
+            partitions.insert(partition);
+      }
+
+      void
+      read_entities(const bool is_partitioned)
       {
         const std::array<std::size_t, 4> counts = {count("points"), count("curves"),
                                                    count("surfaces"), count("volumes")};
         for (Id dimension = 0; dimension < 4; ++dimension)
           for (std::size_t n = counts[dimension]; n > 0; --n)
             {
-              std::vector<Id> &groups = entity_groups[{dimension, tag()}];
+              const std::pair<Id, Id> entity(dimension, tag());
+              if (is_partitioned)
+                read_parent(entity);
+              std::vector<Id> &groups = entity_groups[entity];
               skip_reals(dimension == 0 ? 3 : 6);
               for (std::size_t g = count("groups"); g > 0; --g)
                 groups.push_back(group_tag());
@@ -137,12 +197,18 @@ namespace bragg::internal::mesh_file
       }
 
       void
-      read_nodes()
+      read_nodes(const bool is_parametric)
       {
         for (std::size_t n = count_in_text("nodes", max_nodes); n > 0; --n)
           {
             const Id id = tag();
             mesh.add_node(id, point());
+            if (is_parametric)
+              {
+                const Id dimension = tag();
+                tag();
+                skip_reals(dimension < 3 ? dimension : 0);
+              }
           }
       }
 
@@ -172,6 +238,7 @@ namespace bragg::internal::mesh_file
         std::size_t left_in_run = 0;
         Id          type        = 0;
         std::size_t n_tags      = 0;
+        bool        has_ghosts  = false;
         for (std::size_t n = count_in_text("elements", max_cells); n > 0; --n, --left_in_run)
           {
             while (is_binary && left_in_run == 0)
@@ -188,10 +255,16 @@ namespace bragg::internal::mesh_file
               }
             const Id group = n_tags > 0 ? group_tag() : 0;
             for (std::size_t t = 1; t < n_tags; ++t)
-              tag();
-            if (const unsigned int cell = read_cell(type); group != 0)
+              if (const Id value = tag(); t == 3 && value > 0)
+                partitions.insert(value);
+              else if (t > 3 && value < 0)
+                has_ghosts = true;
+            const auto [cell_type, nodes] = read_cell(type);
+            if (const unsigned int cell = mesh.add_cell(cell_type, nodes); group != 0)
               mesh.add_to_group(cell, group);
           }
+        if (partitions.size() == 1 && has_ghosts)
+          scanner.fail(one_partition);
       }
 
       void
@@ -199,20 +272,24 @@ namespace bragg::internal::mesh_file
       {
         for (std::size_t block = count_blocks("elements", max_cells); block > 0; --block)
           {
-            const Id               dimension = tag();
-            const std::vector<Id> &groups    = entity_groups[{dimension, tag()}];
-            const Id               type      = tag();
+            const Id                dimension = tag();
+            const std::pair<Id, Id> entity(dimension, tag());
+            const std::vector<Id>  &groups = entity_groups[entity];
+            const Id                type   = tag();
             for (std::size_t n = count("elements"); n > 0; --n)
               {
                 size();
-                const unsigned int cell = read_cell(type);
+                const auto [cell_type, nodes] = read_cell(type);
+                if (cuts.count(entity) > 0)
+                  continue;
+                const unsigned int cell = mesh.add_cell(cell_type, nodes);
                 for (const Id group : groups)
                   mesh.add_to_group(cell, group);
               }
           }
       }
 
-      unsigned int
+      std::pair<CellType, std::vector<Id>>
       read_cell(const Id type_number)
       {
         const auto type = cell_types().find(type_number);
@@ -221,7 +298,7 @@ namespace bragg::internal::mesh_file
         std::vector<Id> nodes(type->second.n_nodes);
         for (Id &node : nodes)
           node = size();
-        return mesh.add_cell(type->second, nodes);
+        return {type->second, std::move(nodes)};
       }
 
       Id
@@ -298,6 +375,12 @@ namespace bragg::internal::mesh_file
 
       /** By dimension and tag. */
       std::map<std::pair<Id, Id>, std::vector<Id>> entity_groups;
+
+      /** The entities between partitions, which are no part of the model. */
+      std::set<std::pair<Id, Id>> cuts;
+
+      /** Those of which the file holds something. */
+      std::set<Id> partitions;
     };
   } // namespace
 

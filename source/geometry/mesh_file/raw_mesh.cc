@@ -57,8 +57,11 @@ namespace bragg::internal::mesh_file
   }
 
   unsigned int
-  CellType::node_amid(const unsigned int corner_bits) const
+  CellType::node_amid(const std::string_view corners) const
   {
+    unsigned int corner_bits = 0;
+    for (const char corner : corners)
+      corner_bits |= 1U << (corner - '0');
     unsigned int node = 0;
     while (node < n_nodes && corners_round_node[node] != corner_bits)
       ++node;

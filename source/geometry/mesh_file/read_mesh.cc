@@ -157,7 +157,12 @@ namespace bragg::internal::mesh_file
         }
       refuse_unless_usable(data);
       data.groups     = group_elements(groups, elements_of_cell);
-      data.is_flipped = orient_outwards(data.elements);
+      data.is_flipped = orient_outwards(data.elements, data.groups);
+
+      constexpr std::size_t most_notes = 10;
+      data.notes                       = mesh.notes;
+      data.notes.resize(std::min(mesh.notes.size(), most_notes));
+      note(data, "Left out", mesh.notes.size() - data.notes.size(), "more such note", ".");
 
       std::size_t n_turned = 0;
       for (std::size_t e = 0; e < data.elements.size(); ++e)
@@ -175,20 +180,22 @@ namespace bragg::internal::mesh_file
   } // namespace
 
   MeshData
-  read_mesh(const std::string_view          contents,
+  read_mesh(std::string_view                contents,
             const double                    scale,
             const std::vector<std::string> &kept_groups)
   {
-    const RawMesh mesh = parse_any_format(contents);
+    const Format format       = find_format(contents);
+    bool         has_end_mark = true;
     try
       {
+        const RawMesh mesh = format.parse(contents);
+        has_end_mark       = mesh.has_end_mark;
         return make_surface(mesh, scale, kept_groups);
       }
     catch (const Error &error)
       {
-        if (mesh.has_end_mark)
-          throw;
-        throw Error(std::string(error.what()) + " Check also that the file is not truncated.");
+        throw Error("Read as " + format.name + ". " + error.what() +
+                    (has_end_mark ? "" : " Check also that the file is not truncated."));
       }
   }
 } // namespace bragg::internal::mesh_file

@@ -26,6 +26,22 @@ namespace bragg::internal::mesh_file
     }
   } // namespace
 
+  NameList::NameList(const std::string_view names)
+    : patterns(split_words(names))
+  {
+  }
+
+  bool
+  NameList::contains(const std::string_view name) const
+  {
+    return std::any_of(patterns.begin(), patterns.end(), [&](const std::string_view pattern) {
+      const std::size_t n = pattern.size() - 1;
+      if (pattern.front() == '*')
+        return name.size() >= n && name.substr(name.size() - n) == pattern.substr(1);
+      return pattern.back() == '*' ? starts_with(name, pattern.substr(0, n)) : name == pattern;
+    });
+  }
+
   Scanner::Scanner(const std::string_view contents)
     : contents(contents)
   {
@@ -77,6 +93,14 @@ namespace bragg::internal::mesh_file
     return result;
   }
 
+  std::string_view
+  Scanner::filled_line()
+  {
+    for (;;)
+      if (const std::string_view text = line(); !trimmed(text).empty())
+        return text;
+  }
+
   void
   Scanner::skip_past(const std::string_view marker)
   {
@@ -118,6 +142,14 @@ namespace bragg::internal::mesh_file
     return number;
   }
 
+  std::int64_t
+  Scanner::whole(const double number) const
+  {
+    if (!(std::abs(number) < 1e15) || number != std::round(number))
+      fail_to_find("a whole number", number_text(number));
+    return static_cast<std::int64_t>(number);
+  }
+
   double
   Scanner::to_real(const std::string_view text) const
   {
@@ -153,7 +185,10 @@ namespace bragg::internal::mesh_file
     const bool breaks_off = !is_binary && at_end() && !contents.empty() &&
                             contents.back() != '\n' &&
                             reason.find("truncated") == std::string::npos;
-    const auto line_number = 1 + std::count(contents.begin(), contents.begin() + last_start, '\n');
+    const auto count = [&](const char ending) {
+      return std::count(contents.begin(), contents.begin() + last_start, ending);
+    };
+    const auto line_number = 1 + std::max(count('\n'), count('\r'));
     throw Error(
       (is_binary ? "Byte " + std::to_string(last_start) : "Line " + std::to_string(line_number)) +
       ": " + reason +

@@ -1,4 +1,3 @@
-#include <bragg/error.h>
 #include <bragg/geometry/mesh_file/formats.h>
 #include <bragg/geometry/mesh_file/scanner.h>
 #include <bragg/geometry/topology.h>
@@ -49,6 +48,16 @@ namespace bragg::internal::mesh_file
       scanner.expect("endfacet");
       return corners;
     }
+
+    std::string_view
+    read_name(Scanner &scanner)
+    {
+      const std::string_view name = trimmed(scanner.line());
+      if (upper_case(name).find("ENDFACET") != std::string::npos)
+        scanner.fail(
+          "Facets stand on the line of a solid's name. Start a new line after the name.");
+      return name;
+    }
   } // namespace
 
   RawMesh
@@ -60,31 +69,26 @@ namespace bragg::internal::mesh_file
     for (RawMesh::Id solid = 1; !scanner.at_end(); ++solid)
       {
         scanner.expect("solid");
-        mesh.groups[{2, solid}].name = trimmed(scanner.line());
+        mesh.groups[{2, solid}].name = read_name(scanner);
         while (scanner.peek() != "ENDSOLID")
           add_triangle(mesh, read_facet(scanner), solid);
-        while (!scanner.at_end() && trimmed(scanner.line()).empty())
-          continue;
+        scanner.word();
+        if (!scanner.at_end())
+          read_name(scanner);
       }
     return mesh;
   }
 
-  bool
-  has_length_of_binary_stl(const std::string_view contents)
+  std::size_t
+  length_as_binary_stl(const std::string_view contents)
   {
-    return contents.size() == header_bytes + triangle_bytes * announced_triangles(contents);
+    return header_bytes + triangle_bytes * announced_triangles(contents);
   }
 
   RawMesh
   parse_binary_stl(const std::string_view contents)
   {
-    const std::size_t count    = announced_triangles(contents);
-    const std::size_t expected = header_bytes + triangle_bytes * count;
-    if (contents.size() < expected || contents.size() >= expected + triangle_bytes)
-      throw Error("As binary STL the file should have " + std::to_string(expected) +
-                  " bytes, but it has " + std::to_string(contents.size()) +
-                  ": it is truncated or damaged, or in a format that Bragg does not read. Export "
-                  "the mesh again.");
+    const std::size_t count = announced_triangles(contents);
 
     Scanner scanner(contents);
     RawMesh mesh;

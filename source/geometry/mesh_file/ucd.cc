@@ -40,6 +40,16 @@ namespace bragg::internal::mesh_file
           std::rotate(nodes.begin(), nodes.begin() + 1, nodes.end());
         mesh.add_to_group(mesh.add_cell(type->second, nodes), material);
       }
+    // Only the data on nodes and cells may follow, and no line of those names a type of cell.
+    if (!scanner.at_end())
+      if (const std::string_view rest = trimmed(scanner.line()); !rest.empty() && rest[0] != '#')
+        scanner.fail("The cell has more nodes than its type. Export a mesh of first order.");
+    while (!scanner.at_end())
+      if (const auto words = split_words(scanner.filled_line());
+          words.size() > 3 && words[0][0] >= '0' && words[0][0] <= '9' &&
+          types.count(upper_case(words[2])) > 0)
+        scanner.fail("More cells follow than the " + std::to_string(n_cells) +
+                     " that the header announces. Correct that number.");
     mesh.has_end_mark = !contents.empty() && contents.back() == '\n';
     return mesh;
   }

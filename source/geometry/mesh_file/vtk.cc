@@ -1,5 +1,5 @@
 #include <bragg/geometry/mesh_file/formats.h>
-#include <bragg/geometry/mesh_file/scanner.h>
+#include <bragg/geometry/mesh_file/polygons.h>
 
 #include <optional>
 
@@ -31,9 +31,11 @@ namespace bragg::internal::mesh_file
         {28, {Kind::quadrilateral, 9}},
         {29, {Kind::hexahedron, 27, common_order::hexahedron}},
         {32, {Kind::wedge, 18, common_order::wedge}}};
+      if (number == 14 && (n_nodes == 13 || n_nodes == 14)) // Only Gmsh writes these.
+        return CellType(Kind::pyramid, static_cast<unsigned int>(n_nodes), gmsh_order::pyramid);
       if ((number >= 1 && number <= 4) || number == 21)
         return CellType(Kind::point_or_line, static_cast<unsigned int>(n_nodes));
-      const auto type = types.find(number == polygon_type ? (n_nodes == 3 ? 5 : 9) : number);
+      const auto type = types.find(number);
       if (type == types.end() || type->second.n_nodes != n_nodes)
         return {};
       return type->second;
@@ -58,27 +60,44 @@ namespace bragg::internal::mesh_file
             kind != "UNSTRUCTURED_GRID" && kind != "POLYDATA")
           scanner.fail("The data set " + in_quotes(kind) +
                        " is not supported. Save an unstructured grid.");
-        while (!scanner.at_end() && read_section(upper_case(scanner.word())))
-          continue;
+        while (!scanner.at_end())
+          read_section(upper_case(scanner.word()));
 
         if (types.size() != cells.size() || cells.empty())
           scanner.fail(
             "Cells or their types are missing: the file is truncated or damaged. Export it again.");
+        if (!groups.empty() && groups.size() != cells.size())
+          scanner.fail("The file has " + count_of(cells.size(), "cell") +
+                       ", but group numbers for " + std::to_string(groups.size()) +
+                       ". Export it again.");
+
+        // The values of polygon data come for points and lines first, whatever the cells' order.
+        std::size_t next_polygon =
+          cells.size() - std::count(types.begin(), types.end(), polygon_type);
         for (std::size_t c = 0; c < cells.size(); ++c)
           {
-            const std::optional<CellType> type = cell_type(types[c], cells[c].size());
-            if (!type)
-              scanner.fail("VTK's cell type " + std::to_string(types[c]) + " with " +
-                           std::to_string(cells[c].size()) + " nodes" + supported_elements);
-            if (const unsigned int cell = mesh.add_cell(*type, cells[c]); c < groups.size())
-              mesh.add_to_group(cell, groups[c]);
+            const std::size_t value = has_polygons && types[c] == polygon_type ? next_polygon++ : c;
+            for (const unsigned int cell : add_cell(types[c], cells[c]))
+              if (!groups.empty())
+                mesh.add_to_group(cell, groups[value]);
           }
         return std::move(mesh);
       }
 
     private:
-      /** Returns false where the geometry is read and what follows is of no use. */
-      bool
+      std::vector<unsigned int>
+      add_cell(const Id number, const std::vector<Id> &nodes)
+      {
+        if (number == polygon_type)
+          return add_polygon(mesh, nodes, scanner);
+        const std::optional<CellType> type = cell_type(number, nodes.size());
+        if (!type)
+          scanner.fail("VTK's cell type " + std::to_string(number) + " with " +
+                       std::to_string(nodes.size()) + " nodes" + supported_elements);
+        return {mesh.add_cell(*type, nodes)};
+      }
+
+      void
       read_section(const std::string &keyword)
       {
         if (keyword == "POINTS")
@@ -87,6 +106,7 @@ namespace bragg::internal::mesh_file
                  keyword == "VERTICES")
           {
             read_cells();
+            has_polygons = has_polygons || keyword == "POLYGONS";
             if (keyword != "CELLS")
               types.resize(cells.size(), keyword == "POLYGONS" ? polygon_type : 2);
           }
@@ -97,23 +117,19 @@ namespace bragg::internal::mesh_file
             n_tuples     = count(max_nodes);
             is_cell_data = keyword == "CELL_DATA";
           }
-        else if (keyword == "SCALARS" || keyword == "VECTORS" || keyword == "NORMALS")
-          read_attribute(keyword);
         else if (keyword == "FIELD")
           read_field();
         else if (keyword == "METADATA")
           skip_metadata();
-        else if (n_tuples == 0)
-          scanner.fail("The section " + in_quotes(keyword) +
-                       " is not supported, or the file is truncated. Save an unstructured grid.");
         else
-          return false;
-        return true;
+          read_attribute(keyword);
       }
 
       void
       read_points()
       {
+        if (!mesh.positions.empty())
+          scanner.fail("The file has a second list of points. Save one data set in a file.");
         const std::size_t n = count(max_nodes);
         start_values(upper_case(scanner.word()));
         for (std::size_t i = 0; i < n; ++i)
@@ -151,16 +167,35 @@ namespace bragg::internal::mesh_file
       void
       read_attribute(const std::string &keyword)
       {
-        const std::string name         = upper_case(scanner.word());
-        const std::string type         = upper_case(scanner.word());
-        std::size_t       n_components = 3;
+        static const std::map<std::string, std::size_t> components = {{"SCALARS", 1},
+                                                                      {"VECTORS", 3},
+                                                                      {"NORMALS", 3},
+                                                                      {"TENSORS", 9},
+                                                                      {"TENSORS6", 6},
+                                                                      {"GLOBAL_IDS", 1},
+                                                                      {"PEDIGREE_IDS", 1},
+                                                                      {"EDGE_FLAGS", 1},
+                                                                      {"LOOKUP_TABLE", 4},
+                                                                      {"COLOR_SCALARS", 0},
+                                                                      {"TEXTURE_COORDINATES", 0}};
+        const auto                                      attribute  = components.find(keyword);
+        if (attribute == components.end())
+          scanner.fail("The section " + in_quotes(keyword) +
+                       " is not supported, or the file is truncated. Save an unstructured grid.");
+
+        const std::string name   = upper_case(scanner.word());
+        std::size_t n_components = attribute->second > 0 ? attribute->second : count(max_cells);
+        const std::size_t n_rows = keyword == "LOOKUP_TABLE" ? count(max_nodes) : n_tuples;
+        const std::string type   = keyword == "LOOKUP_TABLE" || keyword == "COLOR_SCALARS" ?
+                                     "CHAR" :
+                                     upper_case(scanner.word());
         if (keyword == "SCALARS")
           {
             n_components = scanner.peek() == "LOOKUP_TABLE" ? 1 : count(max_cells);
             scanner.expect("LOOKUP_TABLE");
             scanner.word();
           }
-        read_array(name, type, n_components * n_tuples);
+        read_array(keyword == "SCALARS" ? name : "", type, n_components * n_rows);
       }
 
       void
@@ -174,7 +209,9 @@ namespace bragg::internal::mesh_file
                 scanner.word();
                 skip_metadata();
               }
-            const std::string name         = upper_case(scanner.word());
+            const std::string name = upper_case(scanner.word());
+            if (name == "NULL_ARRAY")
+              continue;
             const std::size_t n_components = count(max_cells);
             const std::size_t n_values     = n_components * count(max_nodes);
             read_array(name, upper_case(scanner.word()), n_values);
@@ -192,8 +229,29 @@ namespace bragg::internal::mesh_file
             return;
           }
         start_values(type);
-        for (std::size_t n = 0; n < n_values; ++n)
-          is_binary ? scanner.bytes(value_bytes) : scanner.word();
+        if (type == "STRING" || type == "UTF8_STRING")
+          skip_strings(n_values);
+        else if (is_binary)
+          scanner.bytes(type == "BIT" ? (n_values + 7) / 8 : n_values * value_bytes);
+        else
+          for (std::size_t n = 0; n < n_values; ++n)
+            scanner.word();
+      }
+
+      /** Each has a line, or comes after its length, whose top two bits tell how long that is. */
+      void
+      skip_strings(const std::size_t n_strings)
+      {
+        for (std::size_t n = 0; !is_binary && n <= n_strings; ++n)
+          scanner.line();
+        for (std::size_t n = 0; is_binary && n < n_strings; ++n)
+          {
+            const unsigned int first  = scanner.binary<std::uint8_t>(true);
+            std::size_t        length = first & 63U;
+            for (unsigned int byte = 1; byte < 8U >> (first >> 6); ++byte)
+              length = length << 8 | scanner.binary<std::uint8_t>(true);
+            scanner.bytes(length);
+          }
       }
 
       void
@@ -240,10 +298,7 @@ namespace bragg::internal::mesh_file
       Id
       integer()
       {
-        const double number = value();
-        if (!(std::abs(number) < 1e15) || number != std::round(number))
-          scanner.fail("Expected a whole number. Export the mesh again.");
-        return static_cast<Id>(number);
+        return scanner.whole(value());
       }
 
       std::vector<Id>
@@ -258,7 +313,8 @@ namespace bragg::internal::mesh_file
 
       Scanner scanner;
       RawMesh mesh;
-      bool    is_binary = false;
+      bool    is_binary    = false;
+      bool    has_polygons = false;
 
       std::vector<std::vector<Id>> cells;
       std::vector<Id>              types;

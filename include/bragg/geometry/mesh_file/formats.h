@@ -10,9 +10,15 @@
  */
 namespace bragg::internal::mesh_file
 {
-  /** Tells the format by the contents. */
-  RawMesh
-  parse_any_format(std::string_view contents);
+  struct Format
+  {
+    std::string name;
+    RawMesh (*parse)(std::string_view contents);
+  };
+
+  /** Tells the format by the contents, and takes a byte-order mark off text. */
+  Format
+  find_format(std::string_view &contents);
 
   RawMesh
   parse_gmsh(std::string_view contents);
@@ -23,9 +29,15 @@ namespace bragg::internal::mesh_file
   RawMesh
   parse_binary_stl(std::string_view contents);
 
-  /** Whether the length is what the header announces, which no text can achieve. */
-  bool
-  has_length_of_binary_stl(std::string_view contents);
+  /** What the header announces, which no text is long enough to match. */
+  std::size_t
+  length_as_binary_stl(std::string_view contents);
+
+  RawMesh
+  parse_obj(std::string_view contents);
+
+  RawMesh
+  parse_ply(std::string_view contents);
 
   RawMesh
   parse_nastran(std::string_view contents);

@@ -46,9 +46,9 @@ namespace bragg::internal::mesh_file
     const std::vector<std::string_view> &
     faces() const;
 
-    /** The node in the middle of some corners, given as bits, or n_nodes if there is none. */
+    /** The node in the middle of some corners, such as "01", or n_nodes if there is none. */
     unsigned int
-    node_amid(unsigned int corner_bits) const;
+    node_amid(std::string_view corners) const;
 
     Kind         kind;
     unsigned int n_nodes;
@@ -57,7 +57,7 @@ namespace bragg::internal::mesh_file
     std::array<unsigned char, 27> corners_round_node = {};
   };
 
-  /** The further nodes of volume cells as VTK and Abaqus order them. */
+  /** The further nodes of volume cells as VTK orders them, and mostly Abaqus and Nastran. */
   namespace common_order
   {
     constexpr std::string_view tetrahedron = "01 12 20 03 13 23";
@@ -66,6 +66,15 @@ namespace bragg::internal::mesh_file
     constexpr std::string_view hexahedron =
       "01 12 23 30 45 56 67 74 04 15 26 37 0347 1256 0145 2367 0123 4567";
   } // namespace common_order
+
+  /** As Gmsh orders them, also where it writes cells that another format does not have. */
+  namespace gmsh_order
+  {
+    constexpr std::string_view pyramid = "01 03 04 12 14 23 24 34 0123";
+    constexpr std::string_view wedge   = "01 02 03 12 14 25 34 35 45 0134 0235 1245";
+    constexpr std::string_view hexahedron =
+      "01 03 04 12 15 23 26 37 45 47 56 67 0123 0145 0347 1256 2367 4567";
+  } // namespace gmsh_order
 
   /** What a file says, unchecked. */
   struct RawMesh
@@ -108,6 +117,12 @@ namespace bragg::internal::mesh_file
 
     /** By dimension and number. */
     std::map<std::pair<unsigned int, Id>, Group> groups;
+
+    /** How the parser settled what the file leaves open, for the log. */
+    std::vector<std::string> notes;
+
+    /** Whether cell_nodes holds indices into the positions, so that the ids serve messages only. */
+    bool refers_by_index = false;
 
     /** Whether the format gives each element vertices of its own, so that they are no fault. */
     bool repeats_vertices = false;

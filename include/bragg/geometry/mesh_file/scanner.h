@@ -13,6 +13,20 @@
 
 namespace bragg::internal::mesh_file
 {
+  /** Keywords, between blanks. A * at the start or end of one stands for anything. */
+  class NameList
+  {
+  public:
+    /** The text must outlive this object. */
+    explicit NameList(std::string_view names);
+
+    bool
+    contains(std::string_view name) const;
+
+  private:
+    std::vector<std::string_view> patterns;
+  };
+
   /** Reads words, lines and binary numbers. Whatever is missing or malformed throws an Error. */
   class Scanner
   {
@@ -37,6 +51,10 @@ namespace bragg::internal::mesh_file
     /** The rest of the line, without its ending. */
     std::string_view
     line();
+
+    /** The next line that is not blank. */
+    std::string_view
+    filled_line();
 
     void
     skip_past(std::string_view marker);
@@ -65,6 +83,10 @@ namespace bragg::internal::mesh_file
 
     std::int64_t
     to_integer(std::string_view text) const;
+
+    /** A number that was read as a real, but must be whole. */
+    std::int64_t
+    whole(double number) const;
 
     /** Also takes Fortran's exponents: 1.5D-3 and 1.5-3. */
     double
