@@ -96,7 +96,8 @@ namespace bragg
     Model &
     add_receivers(const std::string &name, const std::string &type, const Entries &entries = {});
 
-    /** Those of the entry `Frequencies`, ascending. A Solver takes any other too. */
+    /** Those of `Frequencies`, or the first few for `Bands`, ascending. A Solver takes any other.
+     */
     std::vector<double>
     frequencies() const;
 

@@ -24,16 +24,28 @@ namespace bragg
       unsigned int iterations = 0;
       double       residual   = 0;
       bool         converged  = false;
+
+      /** NaN unless the error is estimated. */
+      double error_db = 0;
     };
 
     Statistics
     statistics() const;
 
-    /** The total pressure. It is NaN in a body, under the ground and on a source. */
+    /** The total pressure: NaN in a body, under the ground, on a source, and for independent ones.
+     */
     std::vector<std::complex<double>>
     pressure(const std::vector<dealii::Point<3>> &points) const;
 
-    /** The same without the incident pressure and its reflection. */
+    /** |p|^2, summed over the independent sources. */
+    std::vector<double>
+    squared_pressure(const std::vector<dealii::Point<3>> &points) const;
+
+    /** The same for one of the model's sets of receivers. */
+    std::vector<double>
+    squared_pressure_at(const std::string &receivers) const;
+
+    /** Like pressure(), without the incident pressure and its reflection. */
     std::vector<std::complex<double>>
     scattered_pressure(const std::vector<dealii::Point<3>> &points) const;
 
@@ -45,12 +57,16 @@ namespace bragg
     std::vector<std::complex<double>>
     receivers(const std::string &name) const;
 
-    /** The total pressure at Solver::collocation_points(). */
+    /** The collocation points of the mesh that this solution has. */
+    std::vector<dealii::Point<3>>
+    surface_points() const;
+
+    /** The total pressure there. Throws an Error for independent sources. */
     BoundaryVector
     surface_pressure() const;
 
     /** For Bragg's own use. */
-    explicit Solution(internal::SolvedField data);
+    explicit Solution(std::shared_ptr<const internal::SolvedField> data);
 
     /** For Bragg's own use. */
     const internal::SolvedField &
@@ -76,11 +92,18 @@ namespace bragg
       /** Told the step and relative residual of every iteration. It may throw to end the solve. */
       std::function<void(unsigned int, double)> monitor = {};
 
-      /** Whether a Solution that did not converge is returned, and no Error thrown. */
+      /** Whether a Solution that did not converge, or misses the Accuracy, is returned all the
+       * same. */
       bool accept_unconverged = false;
 
       /** The share of `Solver/Memory limit` that this solver may take. */
       double memory_share = 1;
+
+      /** In decibels. If set, it replaces the model's Accuracy, and bounds levels but no phases. */
+      std::optional<double> level_accuracy = {};
+
+      /** If only the model's receivers are wanted, and are fewer, the sources are put at them. */
+      bool only_receivers = false;
     };
 
     /** The frequency is in hertz. */
@@ -96,7 +119,10 @@ namespace bragg
     std::vector<Solution>
     solve_each_source() const;
 
-    /** One for each unknown. That is the pressure, but on surfaces where it is prescribed. */
+    /**
+     * One for each unknown. That is the pressure, but on surfaces where it is prescribed. Here and
+     * below, an adaptive mesh is the one that solve() ends on.
+     */
     std::vector<dealii::Point<3>>
     collocation_points() const;
 

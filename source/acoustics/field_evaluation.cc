@@ -3,7 +3,9 @@
 #include <bragg/assembly/element_integrator.h>
 #include <bragg/error.h>
 #include <bragg/numerics/parallel.h>
+#include <bragg/numerics/thread_guard.h>
 #include <bragg/numerics/translation.h>
+#include <bragg/operators/potentials.h>
 
 #include <mutex>
 
@@ -262,6 +264,66 @@ namespace bragg::internal
       return results;
     }
 
+    /** Adds the value at the targets, or with @p is_derivative that along their normals. */
+    void
+    add_layers(const Problem             &problem,
+               const SurfaceField        *fields,
+               const std::vector<Target> &targets,
+               const Path                 path,
+               const bool                 is_derivative,
+               const Complex              factor,
+               const MatrixView           result)
+    {
+      Matrix densities(problem.discretization->n_dofs(), result.n_columns);
+      for (const bool is_double : {true, false})
+        {
+          for (std::size_t j = 0; j < result.n_columns; ++j)
+            copy(as_column(is_double ? fields[j].pressure : fields[j].normal_derivative),
+                 densities.view().columns(j, 1));
+          if (frobenius_norm(densities.view()) == 0)
+            continue;
+          const LayerWeights layer =
+            is_double ? LayerWeights{0., factor} : LayerWeights{-factor, 0.};
+          add_potentials(*problem.discretization,
+                         {problem.greens_function(), is_derivative ? 0. : 1.,
+                          is_derivative ? 1. : 0., std::vector(problem.surfaces.size(), layer),
+                          false, problem.tolerance},
+                         targets, path, densities.view(), result);
+        }
+    }
+
+    std::vector<Target>
+    images_of(const Ground               &ground,
+              const std::vector<Vector3> &points,
+              const Vector3              &direction = {})
+    {
+      std::vector<Target> images;
+      for (const Vector3 &point : points)
+        images.push_back({ground.mirror_point(point), ground.mirror_direction(direction)});
+      return images;
+    }
+
+    void
+    add_ground_wave(const Problem              &problem,
+                    const SurfaceField         &field,
+                    const std::vector<Vector3> &points,
+                    const bool                  with_gradients,
+                    std::vector<FieldValue>    &results)
+    {
+      for (unsigned int component = 0; component < (with_gradients ? 4 : 1); ++component)
+        {
+          Vector3 axis;
+          axis[(component + 2) % 3] = 1;
+          Matrix values(points.size(), 1);
+          add_layers(problem, &field,
+                     images_of(*problem.discretization->structure.ground, points, axis),
+                     Path::ground_wave, component > 0, 1., values.view());
+          for (std::size_t i = 0; i < points.size(); ++i)
+            (component == 0 ? results[i].value : results[i].gradient[component - 1]) +=
+              values(i, 0);
+        }
+    }
+
     /** Expands the largest boxes that allow it, which together hold the piece. */
     void
     append_far_fields(RadiatingPiece         &piece,
@@ -303,6 +365,7 @@ namespace bragg::internal
   {
     const GreensFunction         green  = problem.greens_function();
     const std::optional<Ground> &ground = green.ground;
+    const ThreadGuard            guard;
     if (points.empty())
       return {};
     if (!ground)
@@ -315,7 +378,37 @@ namespace bragg::internal
     for (std::size_t i = 0; i < points.size(); ++i)
       green.add_reflection(results[points.size() + i], results[i]);
     results.resize(points.size());
+    if (green.ground_wave)
+      add_ground_wave(problem, field, points, with_gradients, results);
     return results;
+  }
+
+  Matrix
+  scattered_pressures(const Problem                   &problem,
+                      const std::vector<SurfaceField> &fields,
+                      const std::vector<Vector3>      &points)
+  {
+    const ThreadGuard guard;
+    Matrix            result(points.size(), fields.size());
+    if (points.empty())
+      return result;
+    if (fields.size() == 1)
+      {
+        const std::vector<FieldValue> values = scattered_field(problem, fields[0], points);
+        for (std::size_t i = 0; i < points.size(); ++i)
+          result(i, 0) = values[i].value;
+        return result;
+      }
+
+    // Multipoles would have to be translated for each field, whereas integrals serve all.
+    std::vector<Target> targets;
+    for (const Vector3 &point : points)
+      targets.push_back({point, {}});
+    add_layers(problem, fields.data(), targets, Path::direct, false, 1., result.view());
+    if (const std::optional<Ground> &ground = problem.discretization->structure.ground)
+      add_layers(problem, fields.data(), images_of(*ground, points), Path::reflected, false,
+                 ground->reflection_coefficient, result.view());
+    return result;
   }
 
   ComplexVector

@@ -1,6 +1,7 @@
 #include <bragg/acoustics/problem.h>
 #include <bragg/acoustics/right_hand_side.h>
 #include <bragg/base/text.h>
+#include <bragg/numerics/ground_wave.h>
 
 #include <algorithm>
 #include <limits>
@@ -99,10 +100,23 @@ namespace bragg::internal
   GreensFunction
   Problem::greens_function() const
   {
-    const double nepers_per_decibel = std::log(10.) / 20;
-    const double attenuation        = medium.attenuation ? medium.attenuation(frequency) : 0;
-    return {{wavenumber(), attenuation / 1000 * nepers_per_decibel},
-            discretization->structure.ground};
+    const double   nepers_per_decibel = std::log(10.) / 20;
+    const double   attenuation        = medium.attenuation ? medium.attenuation(frequency) : 0;
+    GreensFunction green({wavenumber(), attenuation / 1000 * nepers_per_decibel},
+                         discretization->structure.ground);
+    green.ground_wave = ground_wave;
+    return green;
+  }
+
+  void
+  Problem::set_ground_admittance(const Complex admittance)
+  {
+    // Over soft ground the wave cancels most of the rest, which magnifies its error.
+    ground_wave =
+      admittance == 0. ?
+        nullptr :
+        std::make_shared<const GroundWave>(greens_function().wavenumber, admittance,
+                                           discretization->structure.ground->normal, tolerance / 8);
   }
 
   std::optional<std::string>
@@ -139,16 +153,6 @@ namespace bragg::internal
     return problem;
   }
 
-  FieldValue
-  incident_with_reflection(const IncidentField  &field,
-                           const GreensFunction &green,
-                           const Vector3        &point)
-  {
-    FieldValue result = field(point);
-    if (green.ground)
-      green.add_reflection(field(green.ground->mirror_point(point)), result);
-    return result;
-  }
 
   Equation
   burton_miller_equation(const Problem &problem)

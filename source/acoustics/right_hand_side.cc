@@ -30,10 +30,14 @@ namespace bragg::internal
 
       for (std::size_t p = 0; p < structure.pieces.size(); ++p)
         {
-          const MatrixView columns = discretization.columns(p, result);
-          parallel_for(columns.n_columns, [&](const std::size_t c) {
-            const Vector3 site = structure.lattice.position(structure.pieces[p].sites[c]);
-            for (std::size_t i = 0; i < columns.n_rows; ++i)
+          const MatrixView      columns  = discretization.columns(p, result);
+          constexpr std::size_t chunk    = 512;
+          const std::size_t     n_chunks = (columns.n_rows + chunk - 1) / chunk;
+          parallel_for(columns.n_columns * n_chunks, [&](const std::size_t task) {
+            const std::size_t c     = task / n_chunks;
+            const std::size_t first = task % n_chunks * chunk;
+            const Vector3     site  = structure.lattice.position(structure.pieces[p].sites[c]);
+            for (std::size_t i = first; i < std::min(first + chunk, columns.n_rows); ++i)
               {
                 const auto &[position, normal] = discretization.pieces[p].collocation_points[i];
                 const FieldValue field =

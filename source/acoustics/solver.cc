@@ -3,6 +3,7 @@
 #include <bragg/error.h>
 #include <bragg/numerics/gmres.h>
 #include <bragg/numerics/stopwatch.h>
+#include <bragg/numerics/thread_guard.h>
 #include <bragg/operators/plan.h>
 #include <bragg/operators/reduced_system.h>
 
@@ -14,6 +15,9 @@ namespace bragg::internal
   {
     /** The iteration leaves some of the tolerance to the error of the operator. */
     constexpr double aim = 0.85;
+
+    /** Up to this size of the solution, over the incident field's, that rest is enough. */
+    constexpr double harmless_growth = 2.2;
 
     /** Vectors that each right-hand side needs beside its Krylov basis. */
     constexpr std::size_t n_work_vectors = 6;
@@ -70,7 +74,7 @@ namespace bragg::internal
         iterate([&](const MatrixView dst, const ConstMatrixView src) { multiply(dst, src); },
                 preconditioner(), x, b);
       for (Progress &column : columns)
-        column.statistics.converged = column.statistics.residual <= solver.equation.tolerance;
+        column.statistics.converged = column.statistics.residual <= solver.tolerance;
     }
 
     bool
@@ -79,6 +83,20 @@ namespace bragg::internal
       return std::any_of(columns.begin(), columns.end(), [&](const Progress &column) {
         return is_stalled(column) && !column.statistics.converged;
       });
+    }
+
+    /** The largest size of a solution, over that of the field that makes its right-hand side. */
+    double
+    growth() const
+    {
+      const Equation &equation = solver.equation;
+      const double    weight =
+        std::hypot(1., 0.6 * std::abs(equation.derivative_weight) * equation.green.modulus());
+      double largest = 0;
+      for (std::size_t j = 0; j < columns.size(); ++j)
+        if (columns[j].statistics.converged && columns[j].scale > 0)
+          largest = std::max(largest, weight * frobenius_norm(x.columns(j, 1)) / columns[j].scale);
+      return largest;
     }
 
     std::vector<Progress> columns;
@@ -101,9 +119,8 @@ namespace bragg::internal
     bool
     any_goes_on() const
     {
-      return std::any_of(columns.begin(), columns.end(), [&](const Progress &column) {
-        return goes_on(column, solver.equation.tolerance);
-      });
+      return std::any_of(columns.begin(), columns.end(),
+                         [&](const Progress &column) { return goes_on(column, solver.tolerance); });
     }
 
     void
@@ -154,11 +171,11 @@ namespace bragg::internal
           set_residual(state.column, state.residual);
           if (settings.monitor)
             settings.monitor(column.statistics.iterations, column.statistics.residual);
-          const bool succeeds = column.statistics.residual <= aim * solver.equation.tolerance;
+          const bool succeeds = column.statistics.residual <= aim * solver.tolerance;
           column.n_false_successes +=
             column.has_succeeded && !succeeds && !state.is_estimate ? 1 : 0;
           column.has_succeeded = succeeds && state.is_estimate;
-          return goes_on(column, aim * solver.equation.tolerance);
+          return goes_on(column, aim * solver.tolerance);
         },
         std::min<std::size_t>(static_cast<std::size_t>(basis_size), settings.max_steps));
     }
@@ -205,6 +222,7 @@ namespace bragg::internal
   SystemSolver::SystemSolver(const Problem &problem, SolverSettings settings)
     : discretization(problem.discretization)
     , settings(std::move(settings))
+    , tolerance(problem.tolerance)
     , equation(burton_miller_equation(problem))
   {
     assemble();
@@ -221,6 +239,25 @@ namespace bragg::internal
     preconditioner_seconds += stopwatch.seconds() - assembled.assembly_seconds;
     for (const std::string &note : assembled.notes)
       tell(settings, note);
+  }
+
+  std::optional<std::string>
+  SystemSolver::sharpen(const Iteration &iteration) const
+  {
+    if (iteration.is_stalled())
+      {
+        equation.least_precision = Precision::full;
+        return "The noise of single precision reaches the tolerance, so the solve goes on in full "
+               "precision.";
+      }
+    const double allowed     = tolerance * harmless_growth / iteration.growth();
+    const bool is_compressed = assembled.method != Method::bem && assembled.method != Method::pbem;
+    if (!settings.bounds_exact_residual || !is_compressed || settings.operators.truncation_number ||
+        equation.tolerance <= allowed)
+      return std::nullopt;
+    equation.tolerance = std::max(1e-14, 0.8 * allowed);
+    return "A resonance magnifies the operator's error, so the solve goes on with a more accurate "
+           "one.";
   }
 
   System
@@ -246,6 +283,7 @@ namespace bragg::internal
   SystemSolver::solve(const MatrixView x, const ConstMatrixView b, const Transposition op) const
   {
     const std::lock_guard        lock(mutex);
+    const ThreadGuard            guard;
     std::vector<SolveStatistics> result;
     while (result.size() < b.n_columns)
       {
@@ -266,21 +304,28 @@ namespace bragg::internal
         iteration.run();
         const Method      method = assembled.method;
         const std::size_t bytes  = assembled.matrix->memory_consumption();
-        if (iteration.is_stalled())
-          try
-            {
-              tell(settings, "The noise of single precision reaches the tolerance, so the solve "
-                             "goes on in full precision.");
-              equation.least_precision = Precision::full;
-              assemble();
-              iteration.run();
-            }
-          catch (const Error &error)
-            {
-              // The frequency stays unconverged, and a sweep goes on.
-              equation.least_precision = Precision::single;
-              tell(settings, std::string("Warning: That is not possible. ") + error.what());
-            }
+        for (unsigned int attempt = 0; attempt < 2; ++attempt)
+          {
+            const Equation                   before = equation;
+            const std::optional<std::string> reason = sharpen(iteration);
+            if (!reason)
+              break;
+            tell(settings, *reason);
+            try
+              {
+                assemble();
+              }
+            catch (const Error &error)
+              {
+                // The statistics tell what was reached, and a sweep goes on.
+                equation = before;
+                tell(settings, std::string("Warning: That is not possible, so the residual may "
+                                           "exceed Solver/Tolerance. ") +
+                                 error.what());
+                break;
+              }
+            iteration.run();
+          }
 
         for (Progress &column : iteration.columns)
           {

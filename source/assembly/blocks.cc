@@ -12,6 +12,7 @@ namespace bragg::internal
                 const std::size_t          source_piece,
                 const bool                 own_targets,
                 const Complex              factor,
+                const Path                 path,
                 const MatrixView           block)
     {
       const PieceDofs                 &source = discretization.pieces[source_piece];
@@ -19,7 +20,7 @@ namespace bragg::internal
         discretization.structure.pieces[source_piece].surfaces;
 #pragma omp parallel
       {
-        ElementIntegrator integrator(equation);
+        ElementIntegrator integrator(equation, path);
 #pragma omp for schedule(dynamic, 2)
         for (std::size_t e = 0; e < source.elements.size(); ++e)
           {
@@ -44,7 +45,8 @@ namespace bragg::internal
     for (Target &target : targets)
       target = placement.target(target);
     add_columns(discretization, equation, targets, source_piece,
-                target_piece == source_piece && placement.is_identity(), placement.factor, block);
+                target_piece == source_piece && placement.is_identity(), placement.factor,
+                placement.path(), block);
   }
 
   void
@@ -52,9 +54,10 @@ namespace bragg::internal
                  const Equation            &equation,
                  const std::vector<Target> &targets,
                  const std::size_t          source_piece,
-                 const MatrixView           block)
+                 const MatrixView           block,
+                 const Path                 path)
   {
-    add_columns(discretization, equation, targets, source_piece, false, 1., block);
+    add_columns(discretization, equation, targets, source_piece, false, 1., path, block);
   }
 
   PointBatch

@@ -29,15 +29,19 @@ namespace bragg::internal
           dofs.elements.reserve(piece.elements.size());
           for (std::size_t e = 0; e < piece.elements.size(); ++e)
             {
-              const auto &[degrees, coupling_share] = piece.spaces.at(e);
+              const auto &[degrees, coupling_share, gradings] = piece.spaces.at(e);
               const ElementGeometry &geometry =
-                dofs.elements.emplace_back(piece.elements[e], degrees);
+                dofs.elements.emplace_back(piece.elements[e], degrees, gradings);
               for (const ReferencePoint &node : geometry.basis->nodes)
                 {
+                  // Towards an edge the derivative is singular, so its share falls with the
+                  // distance.
+                  const double slope = std::min(
+                    {1., graded(gradings[0], node.u).slope, graded(gradings[1], node.v).slope});
                   const SurfacePoint point = geometry.evaluate(node);
                   dofs.collocation_points.push_back(
                     {geometry.center + point.position,
-                     coupling_share * normalized(point.area_vector())});
+                     coupling_share * slope * slope * normalized(point.area_vector())});
                 }
               dofs.first_dof.push_back(static_cast<unsigned int>(dofs.size()));
             }
@@ -48,23 +52,43 @@ namespace bragg::internal
     }
   } // namespace
 
-  ElementGeometry::ElementGeometry(const Element &element, const Degrees &pressure_degrees)
+  ElementGeometry::ElementGeometry(const Element                &element,
+                                   const Degrees                &pressure_degrees,
+                                   const std::array<Grading, 2> &gradings)
     : shape(element.shape)
-    , degree(element.degree)
+    , degrees{1, 1}
     , center(element.center())
     , radius(element.radius())
+    , gradings(gradings)
+    , stretches{grading_cubic(gradings[0]), grading_cubic(gradings[1])}
     , basis(&pressure_basis(shape, pressure_degrees))
   {
-    const LagrangeBasis &mapping = geometry_basis(shape, degree);
-    coefficients.resize(mapping.n_monomials());
+    const LagrangeBasis &mapping = geometry_basis(shape, element.degree);
+    std::vector<Vector3> all(mapping.n_monomials());
     for (unsigned int n = 0; n < mapping.size(); ++n)
       for (unsigned int m = 0; m < mapping.n_monomials(); ++m)
-        coefficients[m] += mapping.coefficient(n, m) * (element.nodes[n] - center);
+        all[m] += mapping.coefficient(n, m) * (element.nodes[n] - center);
 
-    const SurfacePoint middle = evaluate(reference_center(shape));
+    // Most elements are straight in one direction at least, which saves the quadrature much work.
+    const double       round_off = 1e-15 * (radius + norm(center)) * (1U << element.degree);
+    const unsigned int row       = element.degree + 1;
+    for (unsigned int m = 0; m < all.size(); ++m)
+      if (norm(all[m]) > round_off)
+        degrees = {std::max(degrees[0], m % row), std::max(degrees[1], m / row)};
+    for (unsigned int m = 0; m < all.size(); ++m)
+      if (m % row <= degrees[0] && m / row <= degrees[1])
+        coefficients.push_back(all[m]);
+
+    const SurfacePoint middle = evaluate_ungraded(reference_center(shape));
+    const Vector3      normal = normalized(middle.area_vector());
+    if (std::all_of(coefficients.begin(), coefficients.end(), [&](const Vector3 &coefficient) {
+          return std::abs(dot(coefficient, normal)) <= 1e-12 * radius;
+        }))
+      flat_normal = normal;
+
     for (const ReferencePoint &node : geometry_nodes(shape, 2))
       {
-        const SurfacePoint point = evaluate(node);
+        const SurfacePoint point = evaluate_ungraded(node);
         half_lengths[0]          = std::max(half_lengths[0], norm(point.tangent_u) / 2);
         half_lengths[1]          = std::max(half_lengths[1], norm(point.tangent_v) / 2);
         // Quadrature collapses a square onto the triangle, so lines of constant u fan out.
@@ -79,18 +103,27 @@ namespace bragg::internal
   SurfacePoint
   ElementGeometry::evaluate(const ReferencePoint &point) const
   {
+    const auto [u, u_slope]   = graded(gradings[0], point.u);
+    const auto [v, v_slope]   = graded(gradings[1], point.v);
+    const SurfacePoint result = evaluate_ungraded({u, v});
+    return {result.position, u_slope * result.tangent_u, v_slope * result.tangent_v};
+  }
+
+  SurfacePoint
+  ElementGeometry::evaluate_ungraded(const ReferencePoint &point) const
+  {
     const ReferencePoint middle = reference_center(shape);
     const double         s      = 2 * (point.u - middle.u);
     const double         t      = 2 * (point.v - middle.v);
     SurfacePoint         result;
-    for (unsigned int j = degree + 1; j-- > 0;)
+    for (unsigned int j = degrees[1] + 1; j-- > 0;)
       {
         Vector3 row;
         Vector3 row_slope;
-        for (unsigned int i = degree + 1; i-- > 0;)
+        for (unsigned int i = degrees[0] + 1; i-- > 0;)
           {
             row_slope = s * row_slope + row;
-            row       = s * row + coefficients[i + (degree + 1) * j];
+            row       = s * row + coefficients[i + (degrees[0] + 1) * j];
           }
         result.tangent_v = t * result.tangent_v + result.position;
         result.position  = t * result.position + row;

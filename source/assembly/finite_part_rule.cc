@@ -55,21 +55,86 @@ namespace bragg::internal
     {
       return std::min(max_gauss_points, static_cast<unsigned int>(std::ceil(count)));
     }
+
+    /** For each direction, how far a box reaches below and above a point. */
+    using Reach = std::array<std::array<double, 2>, 2>;
+
+    /** The largest box in which the mapping is close enough to its tangent at the point. */
+    Reach
+    nearly_linear_box(const ElementGeometry &element, const ReferencePoint &point)
+    {
+      Reach reach = {{{-point.u, 1 - point.u}, {-point.v, 1 - point.v}}};
+      if (!element.is_graded() && element.bending < 0.9)
+        return reach;
+      const auto at = [&](const double u, const double v) {
+        return element.evaluate({point.u + u, point.v + v});
+      };
+      const SurfacePoint middle       = at(0, 0);
+      const double       u_length     = norm(middle.tangent_u);
+      const double       v_length     = norm(middle.tangent_v);
+      const auto         is_stretched = [&](const unsigned int d, const double way) {
+        // Half way too, since a grading at both ends is steepest in between.
+        for (const double step : {way, way / 2})
+          if (const SurfacePoint end = d == 0 ? at(step, 0) : at(0, step);
+              norm(end.tangent_u) > 3.01 * u_length || norm(end.tangent_v) > 3.01 * v_length)
+            return true;
+        return false;
+      };
+      for (unsigned int d = 0; d < 2; ++d)
+        for (double &way : reach[d])
+          while (is_stretched(d, way))
+            way *= 0.75;
+
+      // Where the tangents are nearly parallel, a little twist already spoils the distances.
+      const double sine = norm(middle.area_vector()) / (u_length * v_length);
+      for (double &u : reach[0])
+        for (double &v : reach[1])
+          while (sine < 0.7 &&
+                 norm(at(u, v).position - at(u, 0).position - at(0, v).position + middle.position) >
+                   sine * std::max(std::abs(u) * u_length, std::abs(v) * v_length))
+            {
+              u *= 0.75;
+              v *= 0.75;
+            }
+      return reach;
+    }
+
+    /** In the element's own coordinates. */
+    std::vector<ReferenceBox>
+    boxes_around(const ElementGeometry &element, const ReferencePoint &point, const Reach &reach)
+    {
+      const auto end = [&](const unsigned int d, const unsigned int side) {
+        return graded(element.gradings[d], (d == 0 ? point.u : point.v) + reach[d][side]).value;
+      };
+      const double              width = end(0, 1) - end(0, 0);
+      std::vector<ReferenceBox> boxes;
+      for (const ReferenceBox &box :
+           {ReferenceBox{{0, 0}, {end(0, 0), 1}}, ReferenceBox{{end(0, 1), 0}, {1 - end(0, 1), 1}},
+            ReferenceBox{{end(0, 0), 0}, {width, end(1, 0)}},
+            ReferenceBox{{end(0, 0), end(1, 1)}, {width, 1 - end(1, 1)}}})
+        if (std::min(box.size[0], box.size[1]) > 1e-14)
+          boxes.push_back(box);
+      return boxes;
+    }
   } // namespace
 
   // The element is cut into triangles that meet at the point. In each, x runs from the point to
   // the edge and a sinh map along the edge evens out 1 / r. The terms that depend on the shape of
   // the excluded neighbourhood are odd in the angle, and cancel because the point is interior.
-  void
+  std::vector<ReferenceBox>
   make_finite_part_rule(const ElementGeometry &element,
                         const ReferencePoint  &point,
                         const Accuracy        &accuracy,
                         PlaneRule             &rule)
   {
-    static const std::vector<ReferencePoint> square   = {{0, 0}, {1, 0}, {1, 1}, {0, 1}};
-    static const std::vector<ReferencePoint> triangle = {{0, 0}, {1, 0}, {0, 1}};
-    const std::vector<ReferencePoint>       &corners =
-      element.shape == Shape::triangle ? triangle : square;
+    const bool                  is_triangle = element.shape == Shape::triangle;
+    const Reach                 reach   = is_triangle ? Reach() : nearly_linear_box(element, point);
+    std::vector<ReferencePoint> corners = {{0, 0}, {1, 0}, {0, 1}};
+    if (!is_triangle)
+      corners = {{point.u + reach[0][0], point.v + reach[1][0]},
+                 {point.u + reach[0][1], point.v + reach[1][0]},
+                 {point.u + reach[0][1], point.v + reach[1][1]},
+                 {point.u + reach[0][0], point.v + reach[1][1]}};
 
     const double       degree   = std::max(element.basis->degrees[0], element.basis->degrees[1]);
     const SurfacePoint tangents = element.evaluate(point);
@@ -77,7 +142,7 @@ namespace bragg::internal
     const double       digits =
       std::log10(std::max(1., accuracy.hypersingular_length / shortest) / accuracy.tolerance);
     const double phase   = 2 * accuracy.wavenumber * element.radius;
-    const double bending = std::min(element.bending, 1.5);
+    const double bending = std::min(element.bending + (element.is_graded() ? 1 : 0), 1.5);
 
     const unsigned int n_radial =
       clamp_points((element.basis->degrees[0] + element.basis->degrees[1]) + 2.1 +
@@ -128,5 +193,6 @@ namespace bragg::internal
           }
       }
     rule.pad();
+    return is_triangle ? std::vector<ReferenceBox>() : boxes_around(element, point, reach);
   }
 } // namespace bragg::internal

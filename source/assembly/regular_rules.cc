@@ -44,51 +44,48 @@ namespace bragg::internal
       return degree;
     }
 
-    void
-    append_graded_rule(const ElementGeometry &element,
-                       const Vector3         &point,
-                       const Accuracy        &accuracy,
-                       const ReferenceBox    &box,
-                       PlaneRule             &rule)
+    std::array<double, 2>
+    stretches_of(const ElementGeometry &element, const ReferenceBox &box)
     {
-      const double       a      = box.corner[0] + box.size[0] / 2;
-      const double       b      = box.corner[1] + box.size[1] / 2;
-      const SurfacePoint middle = element.evaluate(collapse(element.shape, a, b));
-
-      const bool    triangle = element.shape == Shape::triangle;
-      const Vector3 first =
-        box.size[0] / 2 * (triangle ? 1 - box.corner[1] : 1.) * middle.tangent_u;
-      const Vector3 second =
-        box.size[1] / 2 * (triangle ? middle.tangent_v - a * middle.tangent_u : middle.tangent_v);
-      const double    extent  = std::max(box.size[0], box.size[1]);
-      const double    bending = element.bending * extent;
-      const PatchSize size{{norm(first), norm(second)},
-                           std::max(norm(first + second), norm(first - second)) * (1 + bending / 2),
-                           bending};
-
-      const double distance = norm(point - middle.position);
-      if (distance > subdivision_distance * size.radius)
-        {
-          append_gauss_rule(element.shape, box,
-                            gauss_points_needed(*element.basis, size, accuracy, distance), rule);
-          return;
-        }
-      // The point is on the surface, as far as round-off can tell.
-      if (extent < 1e-11)
-        return;
-
-      constexpr double         slender = 1.4391;
-      const std::array<int, 2> parts   = {
-          size.half_lengths[1] > slender * size.half_lengths[0] ? 1 : 2,
-        size.half_lengths[0] > slender * size.half_lengths[1] ? 1 : 2};
-      const std::array<double, 2> step = {box.size[0] / parts[0], box.size[1] / parts[1]};
-      for (int j = 0; j < parts[1]; ++j)
-        for (int i = 0; i < parts[0]; ++i)
-          append_graded_rule(element, point, accuracy,
-                             {{box.corner[0] + i * step[0], box.corner[1] + j * step[1]}, step},
-                             rule);
+      std::array<double, 2> result = {1, 1};
+      for (unsigned int d = 0; d < 2; ++d)
+        if (const Grading grading = element.gradings[d]; grading != Grading::none)
+          result[d] = 1.1 + (crowds(grading, 0) && box.corner[d] < box.size[d] / 2 ? 0.45 : 0) +
+                      (crowds(grading, 1) && box.corner[d] + 1.5 * box.size[d] > 1 ? 0.45 : 0);
+      return result;
     }
   } // namespace
+
+  PatchSize
+  patch_size(const ElementGeometry &element)
+  {
+    return {element.half_lengths, element.radius, element.bending, stretches_of(element, {}), {}};
+  }
+
+  PatchSize
+  patch_size(const ElementGeometry &element, const ReferenceBox &box)
+  {
+    const double       a      = box.corner[0] + box.size[0] / 2;
+    const double       b      = box.corner[1] + box.size[1] / 2;
+    const SurfacePoint middle = element.evaluate_ungraded(collapse(element.shape, a, b));
+
+    const bool    triangle = element.shape == Shape::triangle;
+    Vector3       first = box.size[0] / 2 * (triangle ? 1 - box.corner[1] : 1.) * middle.tangent_u;
+    const Vector3 second =
+      box.size[1] / 2 * (triangle ? middle.tangent_v - a * middle.tangent_u : middle.tangent_v);
+    // A quadrilateral that is collapsed at v = 1 is widest at the other end.
+    if (!triangle && element.bending > 0.9)
+      if (const Vector3 base =
+            box.size[0] / 2 * element.evaluate_ungraded({a, box.corner[1]}).tangent_u;
+          norm(base) > norm(first))
+        first = base;
+    const double bending = element.bending * std::max(box.size[0], box.size[1]);
+    return {{norm(first), norm(second)},
+            std::max(norm(first + second), norm(first - second)) * (1 + bending / 2),
+            bending,
+            stretches_of(element, box),
+            middle.position};
+  }
 
   std::array<double, 2>
   monomial_coordinates(const Shape shape, const ReferencePoint &point)
@@ -99,10 +96,18 @@ namespace bragg::internal
 
   void
   append_gauss_rule(const Shape                        shape,
-                    const ReferenceBox                &box,
+                    const std::array<Grading, 2>      &gradings,
+                    ReferenceBox                       box,
                     const std::array<unsigned int, 2> &n_points,
                     PlaneRule                         &rule)
   {
+    for (unsigned int d = 0; d < 2; ++d)
+      if (gradings[d] != Grading::none)
+        {
+          const double end = ungraded(gradings[d], box.corner[d] + box.size[d]);
+          box.corner[d]    = ungraded(gradings[d], box.corner[d]);
+          box.size[d]      = end - box.corner[d];
+        }
     const LineRule             &first  = gauss_rule(n_points[0]);
     const LineRule             &second = gauss_rule(n_points[1]);
     const std::array<double, 2> origin = monomial_coordinates(shape, {0, 0});
@@ -136,8 +141,10 @@ namespace bragg::internal
     for (unsigned int d = 0; d < 2; ++d)
       {
         const unsigned int jacobian = basis.shape == Shape::triangle ? d : 0;
-        const unsigned int degree =
+        unsigned int       degree =
           first_negligible_degree(size.half_lengths[d], size, accuracy, distance);
+        if (size.stretches[d] > 1)
+          degree = static_cast<unsigned int>(size.stretches[d] * degree + 1);
         result[d] =
           std::min(max_gauss_points,
                    std::max(basis.degrees[d] + 1, (degree + basis.degrees[d] + jacobian + 1) / 2));
@@ -146,13 +153,21 @@ namespace bragg::internal
   }
 
   void
-  make_graded_rule(const ElementGeometry &element,
-                   const Vector3         &point,
-                   const Accuracy        &accuracy,
-                   PlaneRule             &rule)
+  append_subdivided_rule(const ElementGeometry &element,
+                         const Vector3         &point,
+                         const Accuracy        &accuracy,
+                         const ReferenceBox    &box,
+                         PlaneRule             &rule)
   {
-    rule.clear();
-    append_graded_rule(element, point, accuracy, {}, rule);
-    rule.pad();
+    const PatchSize size     = patch_size(element, box);
+    const double    distance = norm(point - size.center);
+    if (distance > subdivision_distance * size.radius)
+      append_gauss_rule(element.shape, element.gradings, box,
+                        gauss_points_needed(*element.basis, size, accuracy, distance), rule);
+    // Beyond this the point is on the surface, as far as round-off can tell.
+    else if (size.radius > 1e-11 * element.radius)
+      for_each_part(box, size, [&](const ReferenceBox &part) {
+        append_subdivided_rule(element, point, accuracy, part, rule);
+      });
   }
 } // namespace bragg::internal

@@ -83,3 +83,12 @@ function(bragg_choose_flavours directory)
     bragg_choose_flavours(${subdirectory})
   endforeach()
 endfunction()
+
+# From 9.5 on, deal.II's targets carry its include paths and libraries, and the lists are gone.
+macro(bragg_complete_deal_ii_variables)
+  foreach(bragg_flavour RELEASE DEBUG)
+    if(NOT DEAL_II_LIBRARIES_${bragg_flavour} AND TARGET "${DEAL_II_TARGET_${bragg_flavour}}")
+      set(DEAL_II_LIBRARIES_${bragg_flavour} ${DEAL_II_TARGET_${bragg_flavour}})
+    endif()
+  endforeach()
+endmacro()

@@ -17,6 +17,7 @@ namespace bragg
     using internal::ComplexVector;
     using internal::DofMap;
     using internal::FieldValue;
+    using internal::SurfaceField;
     using internal::Vector3;
     using Values = std::function<Complex(const dealii::Point<3> &)>;
 
@@ -124,9 +125,11 @@ namespace bragg
     ComplexVector
     evaluate(const BoundaryField &field, const internal::ReceiverSet &set) const
     {
-      return evaluate_receivers({set}, problem, {},
-                                {from_host(field.pressure, "pressure"),
-                                 from_host(field.normal_derivative, "normal derivative")})[0]
+      const SurfaceField surface{from_host(field.pressure, "pressure"),
+                                 from_host(field.normal_derivative, "normal derivative")};
+      return summarise({set},
+                       evaluate_fields({set}, problem, {internal::IncidentField()}, {surface}),
+                       false)[0]
         .pressure;
     }
 

@@ -1,7 +1,7 @@
 #include <bragg/base/text.h>
 #include <bragg/embedding/conversions.h>
 #include <bragg/input/limits.h>
-#include <bragg/input/machine_memory.h>
+#include <bragg/input/machine_limits.h>
 #include <bragg/model/placement.h>
 
 namespace bragg::internal

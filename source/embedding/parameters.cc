@@ -81,6 +81,16 @@ namespace bragg
     internal::ParameterFile file(statements_in(prm), "bragg::Parameters");
     internal::ModelSettings model;
     read_settings(file, model);
+    for (const auto &[section, entry] :
+         {std::pair("Discretization", "Accuracy"), std::pair("Discretization", "Estimate"),
+          std::pair("Ground", "Surface")})
+      if (file[section].find(entry) != nullptr)
+        file[section].refuse(
+          entry,
+          "It would have no effect on an AcousticProblem. Use bragg::Model and bragg::Solver.");
+    if (file["Ground"].prm.get("Type") == "impedance")
+      file["Ground"].refuse(
+        "Type", "An AcousticProblem has no impedance ground. Use bragg::Model and bragg::Solver.");
 
     Parameters result;
     for (unsigned int d = 0; d < 3; ++d)

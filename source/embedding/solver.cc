@@ -1,8 +1,8 @@
-#include <bragg/acoustics/right_hand_side.h>
 #include <bragg/base/text.h>
 #include <bragg/embedding/conversions.h>
 #include <bragg/embedding/linear_operators.h>
 #include <bragg/model/frequency_solver.h>
+#include <bragg/numerics/thread_guard.h>
 #include <bragg/solver.h>
 
 #include <iostream>
@@ -24,17 +24,59 @@ namespace bragg
         std::cerr << "Bragg: " << note << '\n';
     }
 
-    std::vector<Solution>
-    as_solutions(std::vector<SolvedField> fields, const bool accept_unconverged)
+    std::shared_ptr<const SolvedField>
+    checked(const std::shared_ptr<const SolvedField> &field, const bool accept_unconverged)
     {
-      std::vector<Solution> solutions;
-      for (SolvedField &field : fields)
-        {
-          if (!accept_unconverged)
-            internal::check_convergence({field.statistics});
-          solutions.emplace_back(std::move(field));
-        }
-      return solutions;
+      if (accept_unconverged)
+        return field;
+      internal::check_convergence({field->statistics});
+      if (!field->quality.is_accurate)
+        throw Error("The error is still " + internal::number_text(field->quality.error_db, 2) +
+                    " dB, which misses Discretization/Accuracy. Allow a larger one, raise "
+                    "Solver/Memory limit, or set accept_unconverged.");
+      return field;
+    }
+
+    /** Throws an Error unless the field is known everywhere. */
+    const SolvedField &
+    whole(const SolvedField &field)
+    {
+      if (field.at_receivers)
+        throw Error(
+          "This solution is known only at the model's receivers. Solve without only_receivers.");
+      return field;
+    }
+
+    internal::ReceiverValues
+    named_receivers(const SolvedField &field, const std::string &name)
+    {
+      std::vector<std::string> names;
+      for (const internal::ReceiverSet &set : field.model->receivers)
+        names.push_back(set.name);
+      if (const std::optional<std::size_t> index = internal::find_name(name, names))
+        return summarise(field.model->receivers, field.receiver_fields(),
+                         field.excitations.are_independent)[*index];
+      throw Error("The model has no receivers " + internal::in_quotes(name) + ". " +
+                  internal::suggest_name(name, names));
+    }
+
+    ComplexVector
+    scattered_at(const SolvedField &field, const std::vector<dealii::Point<3>> &points)
+    {
+      const std::vector<internal::ReceiverSet> sets   = {checked_receivers(points, *field.model)};
+      std::vector<internal::PointFields>       fields = field.fields(field.main, sets);
+      set_zero(fields[0].incident.view());
+      return summarise(sets, fields, field.excitations.are_independent)[0].pressure;
+    }
+
+    std::vector<dealii::Point<3>>
+    points_of(const internal::Problem &problem)
+    {
+      std::vector<dealii::Point<3>> points;
+      problem.discretization->for_each_collocation_point([&](const internal::Target &point) {
+        points.push_back(internal::to_point(point.position));
+      });
+      return points;
     }
 
     std::vector<BoundaryVector>
@@ -77,6 +119,7 @@ namespace bragg
     const auto checked = [&](const Transposition op) {
       return [=](const BoundaryVector &source) {
         check_size(source.size(), size, "source of the product");
+        const ThreadGuard guard;
         return product(source, op);
       };
     };
@@ -89,8 +132,8 @@ namespace bragg
     return result;
   }
 
-  Solution::Solution(SolvedField data)
-    : field(std::make_shared<const SolvedField>(std::move(data)))
+  Solution::Solution(std::shared_ptr<const SolvedField> data)
+    : field(std::move(data))
   {
   }
 
@@ -104,46 +147,62 @@ namespace bragg
   Solution::statistics() const
   {
     const internal::SolveStatistics &own = field->statistics;
-    return {internal::method_names[static_cast<std::size_t>(own.method)], field->unknowns.size(),
-            own.iterations, own.residual, own.converged};
+    return {internal::method_names[static_cast<std::size_t>(own.method)],
+            field->quality.n_unknowns,
+            own.iterations,
+            own.residual,
+            own.converged,
+            field->quality.error_db};
   }
 
   ComplexVector
   Solution::pressure(const std::vector<dealii::Point<3>> &points) const
   {
-    return field->evaluate({checked_receivers(points, *field->model)})[0].pressure;
+    return whole(*field).evaluate({checked_receivers(points, *field->model)})[0].pressure;
+  }
+
+  std::vector<double>
+  Solution::squared_pressure(const std::vector<dealii::Point<3>> &points) const
+  {
+    return whole(*field).evaluate({checked_receivers(points, *field->model)})[0].energy;
+  }
+
+  std::vector<double>
+  Solution::squared_pressure_at(const std::string &receivers) const
+  {
+    return named_receivers(*field, receivers).energy;
   }
 
   ComplexVector
   Solution::scattered_pressure(const std::vector<dealii::Point<3>> &points) const
   {
-    return evaluate_receivers({checked_receivers(points, *field->model)}, field->problem, {},
-                              surface_field(field->problem, field->unknowns))[0]
-      .pressure;
+    return scattered_at(whole(*field), points);
   }
 
   ComplexVector
   Solution::far_field(const std::vector<dealii::Tensor<1, 3>> &directions) const
   {
-    return field->evaluate({checked_receivers(directions, *field->model)})[0].pressure;
+    return whole(*field).evaluate({checked_receivers(directions, *field->model)})[0].pressure;
   }
 
   ComplexVector
   Solution::receivers(const std::string &name) const
   {
-    std::vector<std::string> names;
-    for (const internal::ReceiverSet &set : field->model->receivers)
-      names.push_back(set.name);
-    if (const std::optional<std::size_t> index = internal::find_name(name, names))
-      return field->evaluate({field->model->receivers[*index]})[0].pressure;
-    throw Error("The model has no receivers " + internal::in_quotes(name) + ". " +
-                internal::suggest_name(name, names));
+    return named_receivers(*field, name).pressure;
+  }
+
+  std::vector<dealii::Point<3>>
+  Solution::surface_points() const
+  {
+    return points_of(field->main.problem);
   }
 
   BoundaryVector
   Solution::surface_pressure() const
   {
-    const ComplexVector values = surface_field(field->problem, field->unknowns).pressure;
+    if (field->excitations.are_independent)
+      throw Error("Independent sources have no common pressure. Use Solver::solve_each_source().");
+    const ComplexVector values = field->surface_fields(field->main)[0].pressure;
     return {values.begin(), values.end()};
   }
 
@@ -158,6 +217,8 @@ namespace bragg
     if (!(additional_data.memory_share > 0 && additional_data.memory_share <= 1))
       throw Error("The memory share is " + internal::number_text(additional_data.memory_share) +
                   ". It must be above 0, and at most 1.");
+    if (!(additional_data.level_accuracy.value_or(1) > 0))
+      throw Error("The level accuracy must be a positive number of decibels.");
     const std::shared_ptr<const internal::ModelData> data     = model.data(frequency);
     internal::SolverSettings                         settings = data->solver;
     settings.monitor                                          = additional_data.monitor;
@@ -167,7 +228,9 @@ namespace bragg
     if (!data->are_notes_told.exchange(true))
       for (const std::string &note : data->notes)
         settings.log(note);
-    core = std::make_shared<internal::FrequencySolver>(data, frequency, std::move(settings));
+    core = std::make_shared<internal::FrequencySolver>(
+      data, frequency, std::move(settings),
+      internal::Demand{additional_data.level_accuracy, additional_data.only_receivers});
   }
 
   Solution
@@ -176,22 +239,32 @@ namespace bragg
     if (!core->model->is_driven())
       throw Error("Nothing makes sound. Add a source whose Amplitude is not zero, or give a part a "
                   "surface of Type velocity or pressure.");
-    return as_solutions(core->solve(false), accept_unconverged)[0];
+    return Solution(checked(core->solve(), accept_unconverged));
   }
 
   std::vector<Solution>
   Solver::solve_each_source() const
   {
-    return as_solutions(core->solve(true), accept_unconverged);
+    if (core->model->sources.empty())
+      return {};
+    const std::shared_ptr<const SolvedField> all = checked(core->solve(true), accept_unconverged);
+    std::vector<Solution>                    solutions;
+    for (std::size_t j = 0; j < all->excitations.fields.size(); ++j)
+      {
+        SolvedField one{all->model, {{all->excitations.fields[j]}}};
+        one.main = {all->main.problem, Matrix(all->main.unknowns.n_rows(), 1)};
+        copy(all->main.unknowns.view().columns(j, 1), one.main.unknowns.view());
+        one.statistics = all->statistics;
+        one.quality    = all->quality;
+        solutions.emplace_back(std::make_shared<const SolvedField>(std::move(one)));
+      }
+    return solutions;
   }
 
   std::vector<dealii::Point<3>>
   Solver::collocation_points() const
   {
-    std::vector<dealii::Point<3>> points;
-    core->problem().discretization->for_each_collocation_point(
-      [&](const internal::Target &point) { points.push_back(internal::to_point(point.position)); });
-    return points;
+    return points_of(core->problem());
   }
 
   BoundaryOperator
@@ -209,11 +282,12 @@ namespace bragg
   BoundaryVector
   Solver::right_hand_side() const
   {
-    const internal::Problem &problem = core->problem();
-    BoundaryVector           result(problem.discretization->n_dofs());
-    add_right_hand_side(problem, core->model->incident_field(problem.greens_function().wavenumber),
-                        core->settings.operators, result.begin());
-    return result;
+    const internal::Problem    &problem     = core->problem();
+    const internal::Excitations excitations = make_excitations(*core->model, problem);
+    if (excitations.fields.size() != 1)
+      throw Error("Independent sources have no common right-hand side. Make them coherent.");
+    const Matrix b = right_hand_sides(problem, excitations, core->settings.operators);
+    return {&b(0, 0), &b(0, 0) + b.n_rows()};
   }
 
   std::vector<BoundaryVector>
@@ -234,8 +308,9 @@ namespace bragg
   {
     internal::check_size(unknowns.size(), core->problem().discretization->n_dofs(),
                          "vector of unknowns");
-    return Solution(
-             {{{unknowns.begin(), unknowns.end()}, {}}, core->model, at_rest(core->problem()), {}})
-      .scattered_pressure(points);
+    SolvedField field{core->model, {{internal::Excitation()}}};
+    field.main = {core->problem(), Matrix(unknowns.size(), 1)};
+    std::copy_n(unknowns.begin(), unknowns.size(), &field.main.unknowns(0, 0));
+    return scattered_at(field, points);
   }
 } // namespace bragg

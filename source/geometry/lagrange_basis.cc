@@ -3,6 +3,7 @@
 #include <bragg/numerics/quadrature.h>
 
 #include <array>
+#include <atomic>
 #include <memory>
 #include <mutex>
 
@@ -58,11 +59,15 @@ namespace bragg::internal
       constexpr unsigned int count = 2 * (max_geometry_degree + 1) * (max_geometry_degree + 1);
       static std::array<std::unique_ptr<LagrangeBasis>, count> bases;
       static std::array<std::once_flag, count>                 computed;
+      static std::array<std::atomic<bool>, count>              is_ready;
       const unsigned int index = 2 * (degrees[0] + (max_geometry_degree + 1) * degrees[1]) +
                                  (shape == Shape::triangle ? 1 : 0);
-      std::call_once(computed.at(index), [&]() {
-        bases[index] = std::make_unique<LagrangeBasis>(shape, degrees, make_nodes(shape, degrees));
-      });
+      if (!is_ready.at(index))
+        std::call_once(computed[index], [&]() {
+          bases[index] =
+            std::make_unique<LagrangeBasis>(shape, degrees, make_nodes(shape, degrees));
+          is_ready[index] = true;
+        });
       return *bases[index];
     }
   } // namespace

@@ -22,6 +22,13 @@ namespace bragg::internal
               [](const std::string &text) { parse_ranges(text, limits::frequencies); }};
     }
 
+    /** Not a Patterns::FileName, which would take a keyword for a path. */
+    Pattern
+    table()
+    {
+      return {"a file", [](const std::string &) {}};
+    }
+
     /** Whether the indices fit is known only with the lattice. */
     Pattern
     index_boxes()
@@ -41,7 +48,13 @@ namespace bragg::internal
     {
       prm.declare_entry("Frequencies", "", frequencies(),
                         "In hertz: values and `start:step:end` ranges, separated by commas. "
-                        "Required.");
+                        "Either this or `Bands` is required.");
+      prm.declare_entry("Bands", "", Pattern::list(),
+                        "Third octaves by their nominal centres, such as `100:5000`, or a list. "
+                        "Bragg chooses the frequencies.");
+      prm.declare_entry("Spectrum", "pink", table().or_one_of({"road", "rail", "pink"}),
+                        "The A-weighted level of each band, for the rating: `road` (EN 1793-3), "
+                        "`rail` (EN 16272-3), `pink` noise, or a table of band and level.");
       prm.declare_entry("Parts", "", Pattern::list(),
                         "Names of your choice for the bodies, separated by commas. Each has a "
                         "subsection `Part NAME`. Required.");
@@ -49,8 +62,8 @@ namespace bragg::internal
                         "Names of boundary conditions, each with a subsection `Surface NAME`. "
                         "`rigid` and `soft` exist without being listed.");
       prm.declare_entry("Sources", "", Pattern::list(),
-                        "Names of sources, each with a subsection `Source NAME`. They add "
-                        "coherently. A job with a driven surface needs none.");
+                        "Names of sources, each with a subsection `Source NAME`. A job with a "
+                        "driven surface needs none.");
       prm.declare_entry("Receivers", "", Pattern::list(),
                         "Names of receiver sets, each with a subsection `Receivers NAME`.");
       prm.declare_entry("Output directory", "output", dealii::Patterns::DirectoryName(),
@@ -103,13 +116,15 @@ namespace bragg::internal
     void
     declare_ground(ParameterHandler &prm)
     {
-      prm.declare_entry("Type", "none", Selection("none|reflecting"),
-                        "`reflecting` bounds the fluid with an infinite plane, which the other "
-                        "entries describe.");
+      prm.declare_entry("Type", "none", Selection("none|reflecting|impedance"),
+                        "An infinite plane that bounds the fluid: `reflecting` with a `Reflection "
+                        "coefficient`, or `impedance` with a `Surface`.");
       prm.declare_entry("Point", "0, 0, 0", Pattern::point(), "A point of the plane.");
       prm.declare_entry("Normal", "0, 0, 1", Pattern::point(), "It points into the fluid.");
       prm.declare_entry("Reflection coefficient", "1", Pattern::complex_number(),
                         "Complex, and the same at every angle: 1 is rigid and -1 is soft.");
+      prm.declare_entry("Surface", "", Pattern::list(),
+                        "The name of the surface whose admittance an `impedance` ground has.");
     }
 
     void
@@ -119,9 +134,17 @@ namespace bragg::internal
         if (folded(text) != "i / k")
           parse_complex(text);
       });
-      prm.declare_entry("Degree", "2", Pattern::counts(1, 0, max_degree),
+      prm.declare_entry("Accuracy", "0.1", Pattern::number(),
+                        "The error allowed, in decibels. It drives whatever is `auto`. With a "
+                        "fixed `Degree` it counts only if it is set.");
+      prm.declare_entry("Degree", "auto", Pattern::counts(1, 0, max_degree).or_one_of({"auto"}),
                         "The polynomial degree of the pressure on each element, from 0 to " +
-                          std::to_string(max_degree) + ".");
+                          std::to_string(max_degree) +
+                          ". `auto` chooses it for each element and direction. A number without "
+                          "`Accuracy` keeps the mesh as it is.");
+      prm.declare_entry("Estimate", "auto", Selection("auto|true|false"),
+                        "Whether the error is estimated, by a second solve. `auto` does so where "
+                        "`Accuracy` counts. Without it nothing is refined.");
       prm.declare_entry("Coupling", "auto", coupling.or_one_of({"auto", "i/k"}),
                         "Burton and Miller's weight of the differentiated equation: `auto`, `i/k`, "
                         "or a complex length in metres.");
@@ -132,9 +155,10 @@ namespace bragg::internal
     {
       prm.declare_entry("Method", "auto", Selection(joined(method_names, "|")),
                         "How the operator is stored and applied.");
-      prm.declare_entry("Tolerance", "1e-4", Pattern::number(),
+      prm.declare_entry("Tolerance", "auto", Pattern::number().or_one_of({"auto"}),
                         "Bounds the true relative residual, and sets truncation numbers, ranks and "
-                        "quadrature orders. From 1e-14 to 0.1.");
+                        "quadrature orders. From 1e-14 to 0.1. `auto` follows `Accuracy`, and "
+                        "without that is 1e-4.");
       prm.declare_entry("Truncation number", "auto",
                         Pattern::counts(1, 0, limits::truncation_number).or_one_of({"auto"}),
                         "The highest degree of the multipole expansions of `fmm`, `fmpbem` and "
@@ -149,6 +173,14 @@ namespace bragg::internal
       prm.declare_entry("Memory limit", "auto", Pattern("a size", parse_bytes).or_one_of({"auto"}),
                         "A size with its unit, such as `8 GB` or `512 MiB`. `auto` is what the "
                         "machine or its cgroup allows.");
+    }
+
+    void
+    declare_diffuser(ParameterHandler &prm)
+    {
+      prm.declare_entry("Normal", "", Pattern::point(),
+                        "Out of a panel's front. If given, the first far field yields the "
+                        "scattering and diffusion coefficients of ISO 17497.");
     }
 
     void
@@ -198,6 +230,12 @@ namespace bragg::internal
       declare_type<plugins::Source>(prm);
       prm.declare_entry("Amplitude", "1", Pattern::complex_number(),
                         "The complex peak pressure in pascals.");
+      prm.declare_entry(
+        "Coherent", "true", Bool(),
+        "Coherent sources add in pressure. Their sum and all others add in energy.");
+      prm.declare_entry(
+        "Spectrum", "flat", table().or_one_of({"flat"}),
+        "A table of frequency and level in decibels, by which the amplitude is raised.");
     }
   } // namespace
 
@@ -211,6 +249,7 @@ namespace bragg::internal
       {"Ground", "", declare_ground},
       {"Discretization", "", declare_discretization},
       {"Solver", "", declare_solver},
+      {"Diffuser", "", declare_diffuser},
       {"Output", "", declare_output}};
     return sections;
   }

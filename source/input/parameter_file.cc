@@ -68,8 +68,9 @@ namespace bragg::internal
       for (const Declaration &declaration :
            list_declarations(add_section(kind.name, kind, file.string()).prm))
         if (declaration.entry != "Type")
-          homes[folded(declaration.entry)] =
-            kind.name.empty() ? "at the top level" : "in the subsection " + in_quotes(kind.name);
+          homes.try_emplace(folded(declaration.entry),
+                            kind.name.empty() ? "at the top level" :
+                                                "in the subsection " + in_quotes(kind.name));
 
     Section &top_level = sections.front();
     for (const Statement &statement : statements)

@@ -1,52 +1,382 @@
-#include <bragg/acoustics/right_hand_side.h>
+#include <bragg/adaptivity/indicators.h>
+#include <bragg/base/text.h>
+#include <bragg/error.h>
 #include <bragg/model/frequency_solver.h>
+#include <bragg/numerics/stopwatch.h>
+#include <bragg/tune.h>
+
+#include <algorithm>
 
 namespace bragg::internal
 {
+  namespace
+  {
+    /** What a mesh of fixed degree is compared with, where no Accuracy is in force. */
+    constexpr double reference_error = 3e-3;
+
+    constexpr unsigned int most_rounds = 8;
+
+    /** The differentiated equation costs accuracy, and is needed only where an inside resonates. */
+    Coupling
+    least_coupling(const Problem &problem, const Patches &patches)
+    {
+      const double k = problem.wavenumber();
+      const bool   is_soft =
+        std::any_of(problem.surfaces.begin(), problem.surfaces.end(),
+                    [](const SurfaceCondition &surface) { return surface.pressure.has_value(); });
+      // Without it, a soft surface has an equation of the first kind.
+      const double share =
+        is_soft ? 1 : std::clamp((k / patches.lowest_resonance - 0.8) / 0.15, 0., 1.);
+      return {Coupling::Rule::fixed, imaginary_unit * tune("ALPHA", 0.1) * share /
+                                       std::hypot(k, patches.lowest_resonance / 2)};
+    }
+
+    SolveStatistics
+    worst_of(const std::vector<SolveStatistics> &columns)
+    {
+      SolveStatistics result = columns.back();
+      result.solve_seconds   = 0;
+      for (const SolveStatistics &column : columns)
+        {
+          result.iterations = std::max(result.iterations, column.iterations);
+          result.residual  = column.residual <= result.residual ? result.residual : column.residual;
+          result.converged = result.converged && column.converged;
+          result.solve_seconds = std::max(result.solve_seconds, column.solve_seconds);
+        }
+      return result;
+    }
+  } // namespace
+
+  /** The search for a mesh, a tolerance and counts of the lines that meet the demand. */
+  class FrequencySolver::Search
+  {
+  public:
+    Search(const FrequencySolver &solver, const bool each_source)
+      : field(solver.start(each_source))
+      , solver(solver)
+      , model(*solver.model)
+      , each_source(each_source)
+      , allowed(solver.demand.allowed_error(model))
+      , settings(solver.settings)
+    {
+      if (!allowed)
+        return;
+      settings.bounds_exact_residual = model.is_tolerance_set;
+      // A mesh that does not fit the memory gives way to a coarser one.
+      for (double error = *allowed;; error *= 3)
+        {
+          mesh.emplace(model.patches,
+                       goal(tune("GOAL", 0.5) * error,
+                            model.is_degree_set ? std::optional(model.degree) : std::nullopt));
+          field.main.problem =
+            problem_on(mesh->discretize(), model.is_tolerance_set ?
+                                             model.tolerance :
+                                             std::clamp(error / tune("TOL", 50), 1e-9, 2e-3));
+          if (error > 0.3 || !obstacle(field.main.problem))
+            break;
+        }
+    }
+
+    /** Leaves the system of the main approximation in @p system, which may hold it already. */
+    void
+    run(std::unique_ptr<SystemSolver> &system)
+    {
+      const Stopwatch stopwatch;
+      double          previous = HUGE_VAL;
+      for (unsigned int round = 1, n_stalled = 0;; ++round)
+        {
+          solve_companion();
+          const double start = stopwatch.seconds();
+          solve_main(system);
+          const double        main_seconds = stopwatch.seconds() - start;
+          const ErrorEstimate estimate     = assess(field, solver.demand);
+          field.quality.estimate_seconds = field.companion ? stopwatch.seconds() - main_seconds : 0;
+          if (tune("DEBUG", 0) > 0)
+            fprintf(stderr,
+                    "  round %u N=%zu cell=%zu pieces=%zu tol=%.1e a=%.3f est=%.2e shadow=%.1f "
+                    "its=%u %s asm=%.2f solve=%.2f main=%.2f t=%.2f\n",
+                    round, field.quality.n_unknowns,
+                    field.main.problem.discretization->n_dofs_per_cell(),
+                    field.main.problem.discretization->pieces.size(), field.main.problem.tolerance,
+                    field.main.problem.coupling.value.imag(), estimate.error, estimate.shadow,
+                    field.statistics.iterations, method_names[(int)field.statistics.method].c_str(),
+                    field.statistics.assembly_seconds, field.statistics.solve_seconds, main_seconds,
+                    stopwatch.seconds());
+          if (field.quality.is_accurate || !field.statistics.converged)
+            return;
+
+          const bool is_slow        = !(estimate.error < 0.6 * previous);
+          n_stalled                 = estimate.error < 0.9 * previous ? 0 : n_stalled + 1;
+          previous                  = estimate.error;
+          const std::string reached = number_text(20 * std::log10(1 + estimate.error), 2) + " dB";
+          const std::string missed  = "Warning: at " + number_text(solver.frequency) +
+                                     " Hz the error stays at " + reached + ". ";
+          if (estimate.line_error > *allowed && field.line_level == highest_line_level)
+            return tell(
+              missed +
+              "A line is too close to a receiver or too long for Count = auto. Set its Count.");
+          if (round >= tune("ROUNDS", most_rounds) || n_stalled == 3 || !has_companion_converged)
+            return tell(missed +
+                        "Refining does not reach Discretization/Accuracy. Leave Degree and "
+                        "Tolerance at auto, raise Solver/Max steps, or allow a larger error.");
+          Problem finer = refine(estimate, is_slow, *system);
+          if (const std::optional<std::string> reason = obstacle(finer))
+            return tell(missed + "A finer mesh is out of reach. " + *reason);
+          tell("At " + number_text(solver.frequency) + " Hz, " +
+               std::to_string(field.quality.n_unknowns) + " unknowns leave an error of " + reached +
+               ". Refining.");
+          system.reset();
+          field.main = {std::move(finer), {}};
+        }
+    }
+
+    SolvedField field;
+
+  private:
+    void
+    tell(const std::string &note) const
+    {
+      if (settings.log)
+        settings.log(note);
+    }
+
+    AdaptiveMesh::Goal
+    goal(const double error, const std::optional<unsigned int> degree) const
+    {
+      // The surface itself shows all of an element's error, and receivers about the square of it.
+      AdaptiveMesh::Goal result{
+        field.main.problem.greens_function().modulus(),
+        model.probes_are_on_surface ? error * std::min(1., tune("SURF", 10) * error) : error,
+        {},
+        degree};
+      for (const Excitation &excitation : field.columns().fields)
+        result.sources.insert(result.sources.end(), excitation.positions.begin(),
+                              excitation.positions.end());
+      return result;
+    }
+
+    Problem
+    problem_on(const std::shared_ptr<const Discretization> &discretization,
+               const double                                 tolerance) const
+    {
+      Problem problem = model.problem(solver.frequency, discretization, tolerance);
+      if (problem.coupling.rule == Coupling::Rule::automatic)
+        problem.coupling = least_coupling(problem, *model.patches);
+      return problem;
+    }
+
+    /** Why a problem cannot be solved, if so. */
+    std::optional<std::string>
+    obstacle(const Problem &problem, const SolverSettings *with = nullptr) const
+    {
+      const OperatorSettings &operators = (with != nullptr ? *with : settings).operators;
+      try
+        {
+          if (operators.method != Method::automatic ||
+              operators.preconditioner != PreconditionerType::automatic ||
+              64 * std::pow(problem.discretization->n_dofs(), 2) >
+                static_cast<double>(operators.memory_limit))
+            predict_solve(problem, {operators, 0, {}, {}}, false);
+          return std::nullopt;
+        }
+      catch (const Error &error)
+        {
+          return error.what();
+        }
+    }
+
+    /** One degree less and a looser tolerance, or something better where the mesh is the user's. */
+    Problem
+    choose_companion()
+    {
+      Problem problem = field.main.problem;
+      if (!allowed)
+        {
+          field.companion_share = 1.2;
+          return problem_on(
+            AdaptiveMesh(model.patches,
+                         goal(reference_error, std::clamp(model.degree + 1, 2U, max_degree)))
+              .discretize(),
+            std::min(problem.tolerance / 3, reference_error / 30));
+        }
+      const bool is_lower    = !model.is_degree_set || model.degree > 0;
+      problem.discretization = with_degrees_changed(*problem.discretization, is_lower ? -1 : 1);
+      problem.tolerance =
+        is_lower ? std::min(0.1, tune("CTOL", 3) * problem.tolerance) : problem.tolerance / 3;
+      field.companion_share = is_lower ? tune("THETA", 0.5) : 1.5;
+      return problem;
+    }
+
+    void
+    solve_companion()
+    {
+      field.companion.reset();
+      if (!model.is_estimated)
+        return;
+      const Problem  problem      = choose_companion();
+      SolverSettings quiet        = settings;
+      quiet.log                   = {};
+      quiet.bounds_exact_residual = false;
+      // The error of a fixed truncation number shows only against another method.
+      const bool is_truncated =
+        quiet.operators.truncation_number || quiet.operators.near_truncation_number;
+      if (is_truncated || (quiet.operators.method != Method::automatic && obstacle(problem)))
+        quiet.operators = {
+          Method::automatic, PreconditionerType::automatic, {}, {}, quiet.operators.memory_limit};
+      if (is_truncated)
+        field.companion_share = std::max(field.companion_share, 1.);
+
+      const SystemSolver system(problem, quiet);
+      has_companion_converged =
+        solve_with_lines(system, field.companion.emplace(Approximation{problem, {}})).converged;
+    }
+
+    SolveStatistics
+    solve(const SystemSolver &system, Approximation &approximation) const
+    {
+      const Matrix b = right_hand_sides(approximation.problem, field.columns(), settings.operators);
+      if (approximation.unknowns.n_columns() != b.n_columns())
+        approximation.unknowns = Matrix(b.n_rows(), b.n_columns());
+      return worst_of(system.solve(approximation.unknowns.view(), b.view()));
+    }
+
+    /** Triples the counts of the lines until they leave most of the error to the mesh. */
+    SolveStatistics
+    solve_with_lines(const SystemSolver &system, Approximation &approximation)
+    {
+      const double    limit      = allowed.value_or(reference_error * 4) / 3;
+      SolveStatistics statistics = solve(system, approximation);
+      while (!field.excitations.lines.empty() && field.line_level < highest_line_level &&
+             statistics.converged &&
+             estimate_line_error(field, field.fields(approximation, model.probes), solver.demand) >
+               limit)
+        {
+          field.excitations =
+            make_excitations(model, field.main.problem, ++field.line_level, each_source);
+          if (!field.at_receivers)
+            statistics = solve(system, approximation);
+        }
+      return statistics;
+    }
+
+    void
+    solve_main(std::unique_ptr<SystemSolver> &system)
+    {
+      if (!system)
+        system = std::make_unique<SystemSolver>(field.main.problem, settings);
+      if (field.companion && allowed && has_companion_converged)
+        field.main.unknowns =
+          interpolate(*field.companion->problem.discretization, field.companion->unknowns.view(),
+                      *field.main.problem.discretization);
+      field.statistics =
+        field.companion ? solve(*system, field.main) : solve_with_lines(*system, field.main);
+    }
+
+    Problem
+    refine(const ErrorEstimate &estimate, const bool is_slow, const SystemSolver &system)
+    {
+      const Problem &problem = field.main.problem;
+      Excitations    dual{{{estimate.from_receivers}}};
+      if (field.at_receivers)
+        {
+          std::vector<IncidentField> sources;
+          const std::size_t          count = field.excitations.fields.size();
+          for (std::size_t j = 0; j < count; j += 1 + count / 12)
+            sources.push_back(field.excitations.fields[j].incident);
+          dual.fields[0].incident = superposed(sources);
+        }
+      Matrix from_receivers(field.main.unknowns.n_rows(), 1);
+      if (dual.fields[0].incident)
+        system.solve(from_receivers.view(),
+                     right_hand_sides(problem, dual, settings.operators).view());
+      const double factor = tune("AIM", 0.5) * *allowed / estimate.error;
+      mesh->refine(compute_indicators(problem, field.main.unknowns.view(),
+                                      dual.fields[0].incident ?
+                                        std::optional<ConstMatrixView>(from_receivers.view()) :
+                                        std::nullopt),
+                   model.probes_are_on_surface ? factor * factor : factor);
+
+      // What a finer mesh has not mended is likely to be the solver's.
+      const double tolerance = std::min(problem.tolerance / (is_slow ? 4 : 1),
+                                        *allowed / (tune("SHADOW", 10) * estimate.shadow));
+      return problem_on(mesh->discretize(),
+                        model.is_tolerance_set ? model.tolerance : std::max(tolerance, 1e-9));
+    }
+
+    const FrequencySolver      &solver;
+    const ModelData            &model;
+    const bool                  each_source;
+    const std::optional<double> allowed;
+    SolverSettings              settings;
+    std::optional<AdaptiveMesh> mesh;
+    bool                        has_companion_converged = true;
+  };
+
   FrequencySolver::FrequencySolver(const std::shared_ptr<const ModelData> &model,
                                    const double                            frequency,
-                                   SolverSettings                          settings)
+                                   SolverSettings                          settings,
+                                   const Demand                           &demand)
     : model(model)
     , settings(std::move(settings))
-    , current(model->problem(frequency))
+    , frequency(frequency)
+    , demand(demand)
   {
+  }
+
+  SolvedField
+  FrequencySolver::start(const bool each_source) const
+  {
+    const Problem problem = model->problem(frequency);
+    SolvedField   field{model, make_excitations(*model, problem, 0, each_source)};
+    field.main.problem = problem;
+    if (demand.only_receivers && !each_source && has_fewer_receivers(*model))
+      field.at_receivers = monopoles_at_receivers(*model, problem);
+    return field;
+  }
+
+  Problem
+  FrequencySolver::first_problem() const
+  {
+    return model->accuracy ? Search(*this, false).field.main.problem : model->problem(frequency);
   }
 
   const Problem &
   FrequencySolver::problem()
   {
-    return current;
+    const std::lock_guard lock(mutex);
+    if (!settled && model->accuracy && model->is_driven())
+      solve();
+    return settled ? *settled : settled.emplace(first_problem());
   }
 
   const SystemSolver &
   FrequencySolver::system()
   {
     const std::lock_guard lock(mutex);
-    return assembled ? *assembled : assembled.emplace(current, settings);
+    const Problem        &solved = problem();
+    if (!assembled)
+      assembled = std::make_unique<SystemSolver>(solved, settings);
+    return *assembled;
   }
 
-  std::vector<SolvedField>
+  std::shared_ptr<const SolvedField>
   FrequencySolver::solve(const bool each_source)
   {
-    const Complex            k = current.greens_function().wavenumber;
-    std::vector<SolvedField> fields;
-    if (each_source)
-      for (const NamedSource &source : model->sources)
-        fields.push_back({{}, model, at_rest(current), source.field(k)});
-    else
-      fields.push_back({{}, model, current, model->incident_field(k)});
+    const std::lock_guard lock(mutex);
+    if (!each_source && of_all_sources)
+      return of_all_sources;
 
-    Matrix b(current.discretization->n_dofs(), fields.size());
-    for (std::size_t j = 0; j < fields.size(); ++j)
-      add_right_hand_side(fields[j].problem, fields[j].incident, settings.operators, &b(0, j));
-    Matrix                             x(b.n_rows(), b.n_columns());
-    const std::vector<SolveStatistics> statistics = system().solve(x.view(), b.view());
-    b                                             = {};
-    for (std::size_t j = 0; j < fields.size(); ++j)
+    // Other sources may need another mesh, and that which problem() has shown must stay.
+    std::unique_ptr<SystemSolver> own;
+    Search                        search(*this, each_source);
+    search.run(each_source && model->accuracy ? own : assembled);
+    const auto field = std::make_shared<const SolvedField>(std::move(search.field));
+    if (!each_source)
       {
-        fields[j].unknowns.assign(&x(0, j), &x(0, j) + x.n_rows());
-        fields[j].statistics = statistics[j];
+        of_all_sources = field;
+        if (!settled)
+          settled = field->main.problem;
       }
-    return fields;
+    return field;
   }
 } // namespace bragg::internal

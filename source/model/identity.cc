@@ -1,6 +1,7 @@
 #include <bragg/base/text.h>
 #include <bragg/error.h>
 #include <bragg/input/parameter_file.h>
+#include <bragg/model/excitations.h>
 #include <bragg/model/identity.h>
 
 #include <algorithm>
@@ -119,6 +120,8 @@ namespace bragg::internal
             const SurfaceCondition &condition = problem.surfaces[surface];
             hash.add(condition.admittance, condition.velocity, condition.pressure);
           }
+      if (model.ground_admittance)
+        hash.add(model.ground_admittance(frequency));
       return hash.value;
     }
 
@@ -128,17 +131,23 @@ namespace bragg::internal
     {
       constexpr std::size_t samples_per_piece = 64;
       const Structure      &structure         = model.discretization->structure;
-      const IncidentField   incident =
-        model.incident_field(model.problem(frequency).greens_function().wavenumber);
-      Hash hash;
-      for (const Piece &piece : structure.pieces)
-        for (std::size_t i = 0; i < samples_per_piece; ++i)
-          {
-            const Element &element  = piece.elements[i * piece.elements.size() / samples_per_piece];
-            const unsigned int site = piece.sites[i * piece.sites.size() / samples_per_piece];
-            const FieldValue field  = incident(structure.lattice.position(site) + element.nodes[0]);
-            hash.add(field.value, field.gradient[0], field.gradient[1], field.gradient[2]);
-          }
+      const Excitations     excitations       = make_excitations(model, model.problem(frequency));
+      Hash                  hash;
+      if (excitations.are_independent)
+        hash.add(excitations.fields.size(), excitations.lines.size());
+      for (const Excitation &excitation : excitations.fields)
+        for (const Piece &piece : structure.pieces)
+          for (std::size_t i = 0; i < samples_per_piece; ++i)
+            {
+              const Element &element =
+                piece.elements[i * piece.elements.size() / samples_per_piece];
+              const unsigned int site = piece.sites[i * piece.sites.size() / samples_per_piece];
+              const FieldValue   field =
+                excitation.incident ?
+                    excitation.incident(structure.lattice.position(site) + element.nodes[0]) :
+                    FieldValue();
+              hash.add(field.value, field.gradient[0], field.gradient[1], field.gradient[2]);
+            }
       return hash.value;
     }
 
@@ -150,10 +159,12 @@ namespace bragg::internal
       const OperatorSettings      &operators = model.solver.operators;
       const std::optional<Ground> &ground    = model.ground;
       hashes[0] =
-        Hash()
-          .add(model.degree, rule == Coupling::Rule::automatic,
-               rule == Coupling::Rule::fixed ? std::optional(model.coupling.value) : std::nullopt)
-          .value;
+        model.accuracy ?
+          0 :
+          Hash()
+            .add(model.degree, rule == Coupling::Rule::automatic,
+                 rule == Coupling::Rule::fixed ? std::optional(model.coupling.value) : std::nullopt)
+            .value;
       hashes[2] = model.medium.attenuation ?
                     0 :
                     Hash().add(model.medium.speed_of_sound, model.medium.density).value;
@@ -194,15 +205,21 @@ namespace bragg::internal
   Fingerprint
   Fingerprinter::operator()(const double frequency, const unsigned int format_version) const
   {
-    // The limits on steps and memory decide whether a solution is found, not which.
+    // The limits on steps and memory decide whether a solution is found, not which. Nor does the
+    // Accuracy count where the stored companion tells whether a solution meets it.
     ParameterFile &file   = *model.file;
-    Fingerprint    hashes = {hash_entries(file["Discretization"]),
+    Fingerprint    hashes = {hash_entries(file["Discretization"], {"Accuracy", "Estimate"}),
                              geometry,
                              hash_entries(file["Medium"]),
-                             hash_entries(file["Ground"]),
+                             hash_entries(file["Ground"], {"Surface"}),
                              unless_undefined(hash_surfaces, model, frequency),
                              unless_undefined(hash_incident_field, model, frequency),
-                             hash_entries(file["Solver"], {"Max steps", "Memory limit"})};
+                             hash_entries(file["Solver"], {"Max steps", "Memory limit", "Tolerance"})};
+    hashes[0] +=
+      Hash()
+        .add(model.accuracy.has_value(), model.is_estimated ? 0 : model.accuracy.value_or(0))
+        .value;
+    hashes[6] += Hash().add(model.accuracy && !model.is_tolerance_set ? 0 : model.tolerance).value;
     if (format_version == 1)
       use_settings_of_format_1(model, hashes);
     return hashes;
@@ -229,7 +246,8 @@ namespace bragg::internal
   {
     constexpr std::array<const char *, std::tuple_size_v<Fingerprint>> aspects = {
       "the degree or the coupling",
-      "the geometry or its mesh, which with `Divisions = auto` follows the highest frequency",
+      "the geometry or its mesh, which with a fixed degree and `Divisions = auto` follows the "
+      "highest frequency",
       "the medium",
       "the ground",
       "the surfaces",

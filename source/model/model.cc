@@ -88,6 +88,18 @@ namespace bragg
       {
         return content->direction();
       }
+
+      std::vector<Member>
+      members(const unsigned int suggested_count) const override
+      {
+        return content->members(suggested_count);
+      }
+
+      std::vector<dealii::Point<3>>
+      outline() const override
+      {
+        return content->outline();
+      }
     };
 
     Statement
@@ -306,7 +318,8 @@ namespace bragg
     const std::lock_guard       lock(mutex);
 
     auto &[listed, other] = implementation->data;
-    if (!listed && (!frequency || implementation->top_level_statement("Frequencies") != nullptr))
+    if (!listed && (!frequency || implementation->top_level_statement("Frequencies") != nullptr ||
+                    implementation->top_level_statement("Bands") != nullptr))
       listed = implementation->read(std::nullopt);
     for (const std::shared_ptr<const ModelData> &candidate : implementation->data)
       if (candidate && (!frequency || (*frequency >= candidate->frequencies.front() &&

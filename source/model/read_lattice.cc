@@ -76,11 +76,18 @@ namespace bragg::internal
       {
         for (const char *entry : {"Point", "Normal", "Reflection coefficient"})
           section.drop(entry, "Type", "Remove it, or add 'set Type = reflecting'.", notes);
-        return std::nullopt;
       }
-    const Ground ground = section.read([](const Entries &entries) {
+    const bool has_impedance = section.prm.get("Type") == "impedance";
+    if (!has_impedance)
+      section.drop("Surface", "Type", "Remove it, or add 'set Type = impedance'.", notes);
+    else
+      section.drop("Reflection coefficient", "Type", "An impedance ground has a Surface instead.",
+                   notes);
+    if (section.prm.get("Type") == "none")
+      return std::nullopt;
+    const Ground ground = section.read([&](const Entries &entries) {
       return Ground{to_vector(entries.point("Point")), to_vector(entries.direction("Normal")),
-                    entries.complex_number("Reflection coefficient")};
+                    has_impedance ? 1. : entries.complex_number("Reflection coefficient")};
     });
     if (std::abs(ground.reflection_coefficient) > 1 + 1e-3)
       notes.emplace_back("Warning: the ground's Reflection coefficient exceeds 1 in modulus, so "

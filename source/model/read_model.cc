@@ -1,10 +1,29 @@
 #include <bragg/base/text.h>
 #include <bragg/input/limits.h>
+#include <bragg/model/error_estimate.h>
 #include <bragg/model/read_model.h>
+
 #include <set>
 
 namespace bragg::internal
 {
+  namespace
+  {
+    bool
+    find_driven_surface(const ModelData &model)
+    {
+      std::set<unsigned int> wetted;
+      for (const Piece &piece : model.discretization->structure.pieces)
+        wetted.insert(piece.surfaces.begin(), piece.surfaces.end());
+      for (const unsigned int surface : wetted)
+        for (const double frequency : model.frequencies)
+          if (const SurfaceCondition condition = model.surfaces[surface].condition(frequency);
+              condition.pressure.value_or(condition.velocity) != 0.)
+            return true;
+      return false;
+    }
+  } // namespace
+
   void
   require_memory(const ModelData &model, const double bytes, const std::string &what)
   {
@@ -34,68 +53,51 @@ namespace bragg::internal
   Problem
   ModelData::problem(const double frequency) const
   {
-    Problem result{discretization, medium, frequency, {}, coupling, tolerance};
+    return problem(frequency, discretization, tolerance);
+  }
+
+  Problem
+  ModelData::problem(const double                                 frequency,
+                     const std::shared_ptr<const Discretization> &mesh,
+                     const double                                 own_tolerance) const
+  {
+    Problem result{mesh, medium, frequency, {}, coupling, own_tolerance};
     for (const NamedSurface &surface : surfaces)
       result.surfaces.push_back(surface.condition(frequency));
+    if (ground_admittance)
+      result.set_ground_admittance(ground_admittance(frequency));
     return result;
   }
 
-  IncidentField
-  ModelData::incident_field(const Complex wavenumber) const
-  {
-    std::vector<IncidentField> fields;
-    for (const NamedSource &source : sources)
-      if (!source.is_silent)
-        fields.push_back(source.field(wavenumber));
-    if (fields.size() == 1)
-      return fields[0];
-    return [fields](const Vector3 &point) {
-      FieldValue sum;
-      for (const IncidentField &field : fields)
-        {
-          const FieldValue term = field(point);
-          sum.value += term.value;
-          for (unsigned int d = 0; d < 3; ++d)
-            sum.gradient[d] += term.gradient[d];
-        }
-      return sum;
-    };
-  }
 
   bool
   ModelData::is_driven() const
   {
-    std::set<unsigned int> wetted;
-    for (const Piece &piece : discretization->structure.pieces)
-      wetted.insert(piece.surfaces.begin(), piece.surfaces.end());
-    for (const unsigned int surface : wetted)
-      for (const double frequency : frequencies)
-        if (const SurfaceCondition condition = surfaces[surface].condition(frequency);
-            condition.pressure.value_or(condition.velocity) != 0.)
-          return true;
-    return std::any_of(sources.begin(), sources.end(),
+    return has_driven_surface ||
+           std::any_of(sources.begin(), sources.end(),
                        [](const NamedSource &source) { return !source.is_silent; });
   }
 
   std::shared_ptr<const ModelData>
-  read_model(std::shared_ptr<ParameterFile> file, const std::filesystem::path &directory)
+  read_model(const std::shared_ptr<ParameterFile> &file, const std::filesystem::path &directory)
   {
-    const auto model   = std::make_shared<ModelData>();
-    model->notes       = std::move(file->notes);
-    model->frequencies = (*file)[""].read([](const plugins::Entries &entries) {
-      return parse_entry(entries, "Frequencies", parse_frequencies);
-    });
+    const auto model = std::make_shared<ModelData>();
+    model->notes     = std::move(file->notes);
+    model->file      = file;
+    read_frequencies((*file)[""], *model);
     read_settings(*file, *model);
 
     plugins::Context context{directory,
-                                   model->medium.speed_of_sound,
-                                   model->medium.density,
-                                   model->frequencies.front(),
-                                   model->frequencies.back(),
-                                   model->degree};
-    context.add_note = [&](const std::string &note) { model->notes.push_back(note); };
+                             model->medium.speed_of_sound,
+                             model->medium.density,
+                             model->frequencies.front(),
+                             model->frequencies.back(),
+                             model->accuracy && !model->is_degree_set ? 4 : model->degree};
+    context.is_adaptive = model->accuracy.has_value();
+    context.add_note    = [&](const std::string &note) { model->notes.push_back(note); };
     read_surfaces(*file, context, *model);
     read_structure(*file, context, *model);
+    model->has_driven_surface = find_driven_surface(*model);
     for (const double frequency : model->frequencies)
       if (const Complex k = model->problem(frequency).greens_function().wavenumber;
           k.imag() > k.real())
@@ -104,7 +106,11 @@ namespace bragg::internal
                                                   "no wave travels. Check that it is in dB/km.");
     read_sources(*file, context, *model);
     read_receivers(*file, context, *model);
-    model->file = std::move(file);
+    choose_probes(*model);
+    read_diffuser(*file, *model);
+    if (!model->is_estimated)
+      model->notes.emplace_back("The error is not estimated, so error_db is nan. To get it, set "
+                                "Discretization/Estimate = true.");
     return model;
   }
 } // namespace bragg::internal

@@ -1,6 +1,6 @@
 #include <bragg/base/text.h>
 #include <bragg/input/limits.h>
-#include <bragg/input/machine_memory.h>
+#include <bragg/input/machine_limits.h>
 #include <bragg/model/read_model.h>
 
 #include <algorithm>
@@ -66,9 +66,11 @@ namespace bragg::internal
           choice<PreconditionerType>(entries, "Preconditioner", preconditioner_names);
         model.solver.max_steps = entries.counts("Max steps", 1, 1, 1'000'000)[0];
 
-        model.tolerance = entries.number("Tolerance");
+        model.is_tolerance_set = !entries.is("Tolerance", "auto");
+        if (model.is_tolerance_set)
+          model.tolerance = entries.number("Tolerance");
         if (model.tolerance < 1e-14 || model.tolerance > 0.1)
-          entries.refuse("Tolerance", "It must be from 1e-14 to 0.1.");
+          entries.refuse("Tolerance", "It must be from 1e-14 to 0.1, or auto.");
 
         operators.memory_limit = entries.is("Memory limit", "auto") ?
                                    machine_memory() :
@@ -82,6 +84,25 @@ namespace bragg::internal
         read_truncation_number(section, "Near truncation number", {"fmpbem2"}, model.notes);
     }
 
+    void
+    read_discretization(Section &section, ModelSettings &model)
+    {
+      model.is_degree_set    = !Entries(section.prm).is("Degree", "auto");
+      const bool is_adaptive = !model.is_degree_set || section.find("Accuracy") != nullptr;
+      if (!is_adaptive)
+        section.drop("Accuracy", "Degree", "", model.notes);
+      section.read([&](const Entries &entries) {
+        if (model.is_degree_set)
+          model.degree = entries.counts("Degree", 1, 0, max_degree)[0];
+        model.coupling = read_coupling(entries, model.notes);
+        if (is_adaptive)
+          model.accuracy = entries.number("Accuracy");
+        if (is_adaptive && !(*model.accuracy >= 1e-5 && *model.accuracy <= 10))
+          entries.refuse("Accuracy", "Give the error allowed in decibels, from 0.00001 to 10.");
+        model.is_estimated =
+          entries.is("Estimate", "auto") ? is_adaptive : entries.is("Estimate", "true");
+      });
+    }
   } // namespace
 
   void
@@ -93,9 +114,6 @@ namespace bragg::internal
     model.ground  = read_ground(file["Ground"], model.notes);
     if (file["Lattice"].prm.get("Exposed ends") == "open")
       model.exposed_ends = ExposedEnds::open;
-    file["Discretization"].read([&](const Entries &entries) {
-      model.degree   = entries.counts("Degree", 1, 0, max_degree)[0];
-      model.coupling = read_coupling(entries, model.notes);
-    });
+    read_discretization(file["Discretization"], model);
   }
 } // namespace bragg::internal

@@ -1,3 +1,4 @@
+#include <bragg/adaptivity/patches.h>
 #include <bragg/base/text.h>
 #include <bragg/input/limits.h>
 #include <bragg/model/placement.h>
@@ -138,15 +139,27 @@ namespace bragg::internal
     }
 
     void
-    check_resolution(const Section &top_level, ModelData &model)
+    check_resolution(const Section &top_level, const double wetted_area, ModelData &model)
     {
       const double size = model.discretization->largest_element_size();
       if (const double wavelengths = size * model.frequencies.back() / model.medium.speed_of_sound;
-          wavelengths > most_wavelengths_per_element)
-        top_level.refuse("Frequencies",
+          wavelengths > most_wavelengths_per_element * (model.accuracy ? 10 : 1))
+        top_level.refuse(model.bands.empty() ? "Frequencies" : "Bands",
                          "The longest element is " + number_text(wavelengths) +
                            " wavelengths long. Check that frequencies are in hertz, lengths in "
                            "metres (a mesh has a Scale) and the Speed of sound in m/s.");
+      // Three unknowns a wavelength are the least, and one cell must hold four vectors of them.
+      const double fewest =
+        wetted_area * std::pow(3 * model.frequencies.back() / model.medium.speed_of_sound, 2);
+      if (model.accuracy && (fewest > limits::unknowns ||
+                             fewest / model.lattice.n_sites() > limits::elements_per_cell))
+        top_level.refuse(model.bands.empty() ? "Frequencies" : "Bands",
+                         "The surface of " + number_text(wetted_area) +
+                           " m^2 would need more than " + number_text(fewest, 2) +
+                           " unknowns. Check that frequencies are in hertz, lengths in metres (a "
+                           "mesh has a Scale) and the Speed of sound in m/s.");
+      if (model.accuracy)
+        return;
       if (const auto warning = coarse_mesh_warning(model.problem(model.frequencies.back())))
         model.notes.push_back(*warning);
     }
@@ -160,13 +173,15 @@ namespace bragg::internal
 
     Structure structure =
       build_structure(model.lattice, model.ground, model.parts, model.exposed_ends, model.notes);
-    check_size(structure, context.degree, model);
-    model.discretization =
-      std::make_shared<const Discretization>(std::move(structure), context.degree);
+    const unsigned int degree = model.accuracy ? 0 : model.degree;
+    check_size(structure, degree, model);
+    model.discretization     = std::make_shared<const Discretization>(std::move(structure), degree);
     const double wetted_area = note_areas(model);
     if (model.exposed_ends == ExposedEnds::open && wetted_area > (1 - 1e-9) * area_of(model.parts))
       file["Lattice"].refuse("Exposed ends",
                              "It would have no effect, since no face would touch a neighbour.");
-    check_resolution(file[""], model);
+    check_resolution(file[""], wetted_area, model);
+    if (model.accuracy || model.is_estimated)
+      model.patches = std::make_shared<const Patches>(model.discretization->structure);
   }
 } // namespace bragg::internal

@@ -28,6 +28,40 @@ namespace bragg::internal
                               " gives off energy at " + number_text(*active_at) +
                               " Hz, where its admittance has a negative real part.");
     }
+
+    void
+    read_ground_surface(const Entries &entries, ModelData &model)
+    {
+      std::vector<std::string> names;
+      for (const NamedSurface &surface : model.surfaces)
+        names.push_back(surface.name);
+      const std::optional<std::size_t> index = find_name(entries.text("Surface"), names);
+      if (!index)
+        entries.refuse("Surface", "Surfaces does not list it. " +
+                                    suggest_name(entries.text("Surface"), names));
+      const NamedSurface &surface = model.surfaces[*index];
+      if (surface.name == "soft")
+        model.ground->reflection_coefficient = -1;
+      if (surface.name == "soft" || surface.name == "rigid")
+        return;
+
+      model.ground_admittance = [surface](const double frequency) {
+        const SurfaceCondition condition = surface.condition(frequency);
+        if (condition.pressure || condition.velocity != 0.)
+          throw Error("A ground cannot have a velocity or a pressure. Give it an impedance, an "
+                      "admittance or a porous layer.");
+        if (condition.admittance.real() < 0)
+          throw Error(
+            "The ground would give off energy at " + number_text(frequency) +
+            " Hz, where the admittance of " + in_quotes(surface.name) +
+            " has a negative real part. Correct its sign, or give a porous layer Model = miki.");
+        return condition.admittance;
+      };
+      parse_entry(entries, "Surface", [&](const std::string &) {
+        for (const double frequency : model.frequencies)
+          model.ground_admittance(frequency);
+      });
+    }
   } // namespace
 
   void
@@ -49,6 +83,8 @@ namespace bragg::internal
         named.section->read(
           [&](const Entries &) { check_condition(model.surfaces.back(), model); });
       }
+    if (file["Ground"].prm.get("Type") == "impedance")
+      file["Ground"].read([&](const Entries &entries) { read_ground_surface(entries, model); });
   }
 
   void
@@ -59,7 +95,8 @@ namespace bragg::internal
       for (const unsigned int surface : part.surfaces)
         is_used[surface] = true;
     const bool is_overridden =
-      file[""].is_overridden("Parts") ||
+      file[""].is_overridden("Parts") || file["Ground"].is_overridden("Type") ||
+      file["Ground"].is_overridden("Surface") ||
       std::any_of(file.parts.begin(), file.parts.end(),
                   [](const auto &part) { return part.section->is_overridden("Surface"); });
 
@@ -71,11 +108,13 @@ namespace bragg::internal
         new_index.push_back(static_cast<unsigned int>(used.size()));
         if (is_used[s])
           used.push_back(std::move(model.surfaces[s]));
-        else if (name != "rigid" && name != "soft")
+        else if (name != "rigid" && name != "soft" &&
+                 !(model.ground_admittance && find_name(file["Ground"].prm.get("Surface"), {name})))
           {
             if (!is_overridden)
-              file[""].refuse("Surfaces", in_quotes(name) + " would have no effect. Name it in " +
-                                            "the Surface entry of a part, or remove it.");
+              file[""].refuse("Surfaces",
+                              in_quotes(name) + " would have no effect. Name it in " +
+                                "the Surface entry of a part or the ground, or remove it.");
             model.notes.push_back("Surface " + name + " is left out, because no part has it now.");
             file.remove_surface(name);
           }

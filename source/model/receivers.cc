@@ -1,5 +1,6 @@
 #include <bragg/acoustics/field_evaluation.h>
 #include <bragg/model/receivers.h>
+#include <bragg/numerics/parallel.h>
 
 #include <algorithm>
 
@@ -22,94 +23,137 @@ namespace bragg::internal
       return points;
     }
 
-    /** The mean of the elements' centres. */
+    /** The centroid of the surface. */
     Vector3
-    structure_center(const Discretization &discretization)
+    structure_center(const Structure &structure)
     {
-      const Structure &structure = discretization.structure;
-      Vector3          sum;
-      double           count = 0;
-      for (std::size_t p = 0; p < structure.pieces.size(); ++p)
+      Vector3 sum;
+      double  total = 0;
+      for (const Piece &piece : structure.pieces)
         {
-          const auto n_sites    = static_cast<double>(structure.pieces[p].sites.size());
-          const auto n_elements = static_cast<double>(structure.pieces[p].elements.size());
-          for (const ElementGeometry &element : discretization.pieces[p].elements)
-            sum += n_sites * element.center;
-          for (const unsigned int site : structure.pieces[p].sites)
-            sum += n_elements * structure.lattice.position(site);
-          count += n_sites * n_elements;
+          const auto n_sites = static_cast<double>(piece.sites.size());
+          double     area    = 0;
+          for (const Element &element : piece.elements)
+            {
+              sum += n_sites * element.area() * element.center();
+              area += element.area();
+            }
+          for (const unsigned int site : piece.sites)
+            sum += area * structure.lattice.position(site);
+          total += n_sites * area;
         }
-      return (1 / count) * sum;
+      return (1 / total) * sum;
     }
 
-    /** Takes the values of the unblocked points from @p scattered, and advances it. */
-    ReceiverValues
-    near_field_values(const ReceiverSet   &set,
-                      const Problem       &problem,
-                      const IncidentField &incident_field,
-                      const bool           with_velocity,
-                      const FieldValue   *&scattered)
+    /** Adds the velocity of a field at a point, by Euler's equation: grad p = i omega rho v. */
+    void
+    add_velocity(const Problem &problem, const FieldValue &field, ComplexVector3 &velocity)
+    {
+      for (unsigned int d = 0; d < 3; ++d)
+        velocity[d] += field.gradient[d] /
+                       (imaginary_unit * 2. * pi * problem.frequency * problem.medium.density);
+    }
+
+    PointFields
+    incident_at(const ReceiverSet                &set,
+                const Problem                    &problem,
+                const std::vector<IncidentField> &incident,
+                const bool                        with_velocity)
     {
       const std::size_t size = set.points.size();
-      ReceiverValues    values{ComplexVector(size, no_value), ComplexVector(size, no_value), {}};
-      if (with_velocity)
-        values.velocity.assign(size, {no_value, no_value, no_value});
-
+      PointFields       result{
+        Matrix(size, incident.size()), Matrix(size, incident.size()),
+        std::vector<ComplexVector3>(with_velocity && !is_far_field(set) ? size : 0)};
       const GreensFunction green = problem.greens_function();
-
-      // Euler's equation: grad p = i omega rho v.
-      const Complex mobility =
-        1. / (imaginary_unit * 2. * pi * problem.frequency * problem.medium.density);
-      for (std::size_t i = 0; i < size; ++i)
-        if (!set.is_blocked[i])
-          {
-            const FieldValue incident =
-              incident_field ? incident_with_reflection(incident_field, green, set.points[i]) :
-                               FieldValue();
-            values.incident[i] = incident.value;
-            values.pressure[i] = incident.value + scattered->value;
-            for (unsigned int d = 0; with_velocity && d < 3; ++d)
-              values.velocity[i][d] = mobility * (incident.gradient[d] + scattered->gradient[d]);
-            ++scattered;
-          }
-      return values;
-    }
-
-    /** Likewise advances @p amplitude. */
-    ReceiverValues
-    far_field_values(const ReceiverSet &set, const Complex &reference, const Complex *&amplitude)
-    {
-      ReceiverValues values{{}, ComplexVector(set.points.size(), reference), {}};
-      for (const bool is_blocked : set.is_blocked)
-        values.pressure.push_back(is_blocked ? no_value : *amplitude++);
-      return values;
+      const Vector3        center =
+        is_far_field(set) ? structure_center(problem.discretization->structure) : Vector3();
+      constexpr std::size_t chunk = 256;
+      parallel_for((size + chunk - 1) / chunk, [&](const std::size_t c) {
+        for (std::size_t j = 0; j < incident.size(); ++j)
+          for (std::size_t i = c * chunk; i < std::min(size, (c + 1) * chunk); ++i)
+            if (incident[j] && !set.is_blocked[i])
+              {
+                const FieldValue field =
+                  is_far_field(set) ? incident[j](center) :
+                                      incident_with_reflection(incident[j], green, set.points[i]);
+                result.incident(i, j) = field.value;
+                if (!result.velocity.empty())
+                  add_velocity(problem, field, result.velocity[i]);
+              }
+      });
+      return result;
     }
   } // namespace
 
-  std::vector<ReceiverValues>
-  evaluate_receivers(const std::vector<ReceiverSet> &sets,
-                     const Problem                  &problem,
-                     const IncidentField            &incident,
-                     const SurfaceField             &field,
-                     const bool                      with_velocity)
+  std::vector<PointFields>
+  evaluate_fields(const std::vector<ReceiverSet>   &sets,
+                  const Problem                    &problem,
+                  const std::vector<IncidentField> &incident,
+                  const std::vector<SurfaceField>  &fields,
+                  const bool                        with_velocity)
   {
-    std::vector<FieldValue> scattered;
-    ComplexVector           amplitudes;
-    if (const auto points = unblocked_points(sets, false); !points.empty())
-      scattered = scattered_field(problem, field, points, with_velocity);
-    if (const auto directions = unblocked_points(sets, true); !directions.empty())
-      amplitudes = far_field_amplitudes(problem, field, directions);
+    const std::vector<Vector3>    points     = unblocked_points(sets, false);
+    const std::vector<Vector3>    directions = unblocked_points(sets, true);
+    const std::vector<FieldValue> with_gradients =
+      with_velocity ? scattered_field(problem, fields[0], points, true) : std::vector<FieldValue>();
+    const Matrix near =
+      with_velocity || fields.empty() ? Matrix() : scattered_pressures(problem, fields, points);
+    std::vector<ComplexVector> far;
+    for (const SurfaceField &field : fields)
+      far.push_back(far_field_amplitudes(problem, field, directions));
 
-    const FieldValue           *next_scattered = scattered.data();
-    const Complex              *next_amplitude = amplitudes.data();
-    std::vector<ReceiverValues> result;
+    std::vector<PointFields>   result;
+    std::array<std::size_t, 2> n_taken = {};
     for (const ReceiverSet &set : sets)
-      if (is_far_field(set))
-        result.push_back(far_field_values(
-          set, incident ? incident(structure_center(*problem.discretization)).value : 0.,
-          next_amplitude));
-      else
-        result.push_back(near_field_values(set, problem, incident, with_velocity, next_scattered));
+      {
+        PointFields &own = result.emplace_back(incident_at(set, problem, incident, with_velocity));
+        for (std::size_t i = 0; i < set.points.size(); ++i)
+          if (!set.is_blocked[i])
+            {
+              const std::size_t row = n_taken[is_far_field(set) ? 1 : 0]++;
+              for (std::size_t j = 0; j < fields.size(); ++j)
+                own.scattered(i, j) = is_far_field(set) ?
+                                        far[j][row] :
+                                        (with_velocity ? with_gradients[row].value : near(row, j));
+              if (!own.velocity.empty())
+                add_velocity(problem, with_gradients[row], own.velocity[i]);
+            }
+      }
+    return result;
+  }
+
+  std::vector<ReceiverValues>
+  summarise(const std::vector<ReceiverSet> &sets,
+            const std::vector<PointFields> &fields,
+            const bool                      are_independent)
+  {
+    std::vector<ReceiverValues> result;
+    for (std::size_t s = 0; s < sets.size(); ++s)
+      {
+        const auto &[scattered, incident, velocity] = fields[s];
+        const std::size_t size                      = sets[s].points.size();
+        ReceiverValues   &values                    = result.emplace_back(
+                               ReceiverValues{ComplexVector(size, no_value), ComplexVector(size, no_value), velocity,
+                         std::vector<double>(size), std::vector<double>(size)});
+        for (std::size_t i = 0; i < size; ++i)
+          if (sets[s].is_blocked[i])
+            {
+              values.energy[i] = values.incident_energy[i] = not_a_number;
+              if (!velocity.empty())
+                values.velocity[i] = {no_value, no_value, no_value};
+            }
+          else
+            for (std::size_t j = 0; j < scattered.n_columns(); ++j)
+              {
+                const Complex total =
+                  scattered(i, j) + (is_far_field(sets[s]) ? 0. : incident(i, j));
+                values.energy[i] += std::norm(total);
+                values.incident_energy[i] += std::norm(incident(i, j));
+                if (!are_independent)
+                  std::tie(values.pressure[i], values.incident[i]) =
+                    std::pair(total, incident(i, j));
+              }
+      }
     return result;
   }
 
@@ -121,20 +165,26 @@ namespace bragg::internal
     if (!is_far)
       parts = find_enclosing_parts(model.lattice, model.parts, set.points);
 
+    std::vector<Vector3> sources;
+    for (const NamedSource &source : model.sources)
+      for (const NamedSource &member : source.members ? source.members(9) : std::vector{source})
+        if (member.position)
+          sources.push_back(*member.position);
+
     std::array<std::size_t, 3> counts = {};
     set.is_blocked.assign(set.points.size(), true);
     for (std::size_t i = 0; i < set.points.size(); ++i)
       {
         const Vector3 &point   = set.points[i];
-        const auto     is_here = [&](const NamedSource &source) {
-          return source.position && norm(point - *source.position) <= coincidence;
+        const auto     is_here = [&](const Vector3 &source) {
+          return norm(point - source) <= coincidence;
         };
         if (model.ground && (is_far ? dot(point, model.ground->normal) :
                                       model.ground->height(point)) < -coincidence)
           ++counts[0];
         else if (parts[i])
           ++counts[1];
-        else if (!is_far && std::any_of(model.sources.begin(), model.sources.end(), is_here))
+        else if (!is_far && std::any_of(sources.begin(), sources.end(), is_here))
           ++counts[2];
         else
           set.is_blocked[i] = false;

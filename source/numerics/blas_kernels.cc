@@ -2,6 +2,7 @@
 
 #include <cblas.h>
 
+#include <climits>
 #include <cstdlib>
 
 #ifdef __x86_64__
@@ -49,5 +50,14 @@ namespace bragg::internal
   blas_kernel_name()
   {
     return openblas_get_corename();
+  }
+
+  int
+  blas_thread_limit()
+  {
+    const std::string configuration = openblas_get_config();
+    const std::string key           = "MAX_THREADS=";
+    const std::size_t place         = configuration.find(key);
+    return place == std::string::npos ? INT_MAX : std::atoi(&configuration[place + key.size()]);
   }
 } // namespace bragg::internal

@@ -2,6 +2,7 @@
 #include <bragg/numerics/large_array.h>
 #include <bragg/numerics/matrix.h>
 #include <bragg/numerics/parallel.h>
+#include <bragg/numerics/thread_guard.h>
 
 
 #include <algorithm>
@@ -106,6 +107,7 @@ namespace bragg::internal
               const std::function<bool(const IterationState &)> &goes_on,
               const std::size_t                                  max_basis_size)
   {
+    const ThreadGuard guard;
     const std::size_t size     = solutions.n_rows;
     const std::size_t width    = solutions.n_columns;
     const std::size_t capacity = std::max<std::size_t>(1, std::min(max_basis_size, size));
@@ -148,6 +150,7 @@ namespace bragg::internal
 
         for (std::size_t dimension = 1; dimension <= capacity && any_is_active(); ++dimension)
           {
+            ThreadGuard::adjust();
             if (preconditioner)
               preconditioner(work, step_vectors(dimension - 1));
             const MatrixView next = step_vectors(dimension);

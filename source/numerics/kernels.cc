@@ -1,6 +1,8 @@
+#include <bragg/numerics/ground_wave.h>
 #include <bragg/numerics/kernels.h>
 
 #include <algorithm>
+#include <cstring>
 
 // Highway compiles this file once for each instruction set.
 #define HWY_DISABLED_TARGETS                                                                       \
@@ -152,6 +154,175 @@ namespace bragg::internal::simd::HWY_NAMESPACE
             scale * hn::MulAdd(phase.re, im, phase.im * re)};
   }
 
+  /** The first of @p size nodes at the whole numbers up to @p last, and their weights at x. */
+  template <int size>
+  HWY_INLINE int
+  lagrange_weights(const double x, const int last, std::array<double, size> &weights)
+  {
+    const int    first = std::clamp(static_cast<int>(x) + 1 - size / 2, 0, last + 1 - size);
+    const double t     = x - first;
+    double       left  = 1;
+    double       right = 1;
+#pragma GCC unroll 8
+    for (int i = 0; i < size; left *= t - i, ++i)
+      weights[i] = left;
+    double factor = size == 4 ? 1. / 6 : 1. / 5040;
+#pragma GCC unroll 8
+    for (int i = size - 1; i >= 0; right *= t - i, factor *= -1. * i / (size - i), --i)
+      weights[i] *= right * factor;
+    return first;
+  }
+
+  template <int size>
+  HWY_INLINE GroundWave::Factors
+             look_up(const GroundWave &wave, const double distance, const double cosine)
+  {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &distance, sizeof(bits));
+    const GroundWave::Table &table = wave.table(static_cast<int>(bits >> 52U) - 1023);
+    if (HWY_UNLIKELY(table.nodes.empty()))
+      return wave.integrate(distance, cosine);
+    const auto fraction = static_cast<std::int64_t>(bits & ((std::uint64_t{1} << 52U) - 1));
+
+    const auto [n_distances, n_cosines] = table.n_intervals;
+    std::array<double, size> outer;
+    std::array<double, size> inner;
+    const int i = lagrange_weights<size>(static_cast<double>(fraction) * 0x1p-52 * n_distances,
+                                         static_cast<int>(n_distances), outer);
+    const int j = lagrange_weights<size>(n_cosines * cosine * (1 + table.clustering) /
+                                           (cosine + table.clustering),
+                                         static_cast<int>(n_cosines), inner);
+
+    const hn::CappedTag<double, 4> tag;
+    GroundWave::Factors            result;
+    for (std::size_t part = 0; part < 4; part += hn::Lanes(tag))
+      {
+        auto sum = hn::Zero(tag);
+#pragma GCC unroll 8
+        for (int a = 0; a < size; ++a)
+          {
+            const auto *row =
+              reinterpret_cast<const double *>(&table.nodes[(i + a) * (n_cosines + 1) + j]) + part;
+            auto line = hn::Zero(tag);
+#pragma GCC unroll 8
+            for (int b = 0; b < size; ++b)
+              line = hn::MulAdd(hn::Set(tag, inner[b]), hn::LoadU(tag, row + 4 * b), line);
+            sum = hn::MulAdd(hn::Set(tag, outer[a]), line, sum);
+          }
+        hn::StoreU(sum, tag, reinterpret_cast<double *>(&result) + part);
+      }
+    return result;
+  }
+
+  GroundWave::Factors
+  interpolate(const GroundWave &wave, const double distance, const double cosine)
+  {
+    return wave.stencil == 4 ? look_up<4>(wave, distance, cosine) :
+                               look_up<8>(wave, distance, cosine);
+  }
+
+  HWY_INLINE ComplexPack
+  all(const Complex &value)
+  {
+    return {all(value.real()), all(value.imag())};
+  }
+
+  HWY_INLINE ComplexPack
+  times(const ComplexPack &a, const ComplexPack &b)
+  {
+    return {hn::MulSub(a.re, b.re, a.im * b.im), hn::MulAdd(a.re, b.im, a.im * b.re)};
+  }
+
+  HWY_INLINE ComplexPack
+  times(const Pack &factor, const ComplexPack &a)
+  {
+    return {factor * a.re, factor * a.im};
+  }
+
+  HWY_INLINE ComplexPack
+  plus(const ComplexPack &a, const ComplexPack &b)
+  {
+    return {a.re + b.re, a.im + b.im};
+  }
+
+  /** The ground wave's derivatives follow from its boundary condition and Helmholtz's equation. */
+  HWY_NOINLINE void
+  evaluate_over_ground(const Kernel                    &kernel,
+                       const std::array<VectorPack, 3> &difference_and_normals,
+                       ComplexPack                     &result)
+  {
+    const auto &[difference, normal_x, normal_y] = difference_and_normals;
+    const GroundWave &wave                       = *kernel.ground_wave;
+    const VectorPack  up                         = all(wave.normal);
+    const Pack        r                          = hn::Sqrt(dot(difference, difference));
+    const Pack        inverse                    = all(1.) / r;
+    const Pack        height                     = dot(difference, up) * inverse;
+    const Pack        cosine                     = hn::Abs(height);
+
+    // The lanes that only pad a batch hold anything.
+    std::array<std::array<double, width>, 6> lanes;
+    const auto                               is_sound = hn::And(r > all(1e-20), r < all(1e20));
+    store(hn::IfThenElse(is_sound, r, all(1.)), lanes[0].data());
+    store(hn::IfThenElseZero(is_sound, cosine), lanes[1].data());
+    for (std::size_t l = 0; l < width; ++l)
+      {
+        const auto [value, radial] = wave.stencil == 4 ?
+                                       look_up<4>(wave, lanes[0][l], lanes[1][l]) :
+                                       interpolate(wave, lanes[0][l], lanes[1][l]);
+        lanes[2][l]                = value.real();
+        lanes[3][l]                = value.imag();
+        lanes[4][l]                = radial.real();
+        lanes[5][l]                = radial.imag();
+      }
+    const ComplexPack value{load(lanes[2].data()), load(lanes[3].data())};
+    const ComplexPack radial{load(lanes[4].data()), load(lanes[5].data())};
+
+    // All are divided by G. The normals' parts are along the height and the horizontal offset.
+    const Complex     k         = kernel.wavenumber;
+    const ComplexPack impedance = all(-imaginary_unit * k * wave.admittance);
+    const ComplexPack slope{all(-k.imag()) - inverse, all(k.real())};
+    const ComplexPack twice_slope = times(all(2.), slope);
+    const ComplexPack vertical    = times(impedance, plus(all(Complex(2.)), value));
+    const ComplexPack mixed       = times(impedance, plus(twice_slope, radial));
+    const ComplexPack bend        = times(impedance, plus(times(cosine, twice_slope), vertical));
+    const ComplexPack ring        = times(inverse, radial);
+    const ComplexPack rest = plus(plus(times(all(2.), ring), bend), times(all(k * k), value));
+
+    const Pack sign         = hn::CopySign(all(1.), height);
+    const Pack a            = dot(normal_x, difference) * inverse;
+    const Pack b            = dot(normal_y, difference) * inverse;
+    const Pack a_z          = sign * dot(normal_x, up);
+    const Pack b_z          = sign * dot(normal_y, up);
+    const Pack a_r          = a - cosine * a_z;
+    const Pack b_r          = b - cosine * b_z;
+    const Pack both         = dot(normal_x, normal_y);
+    const Pack sine_squared = hn::Max(hn::NegMulAdd(cosine, cosine, all(1.)), all(1e-14));
+
+    ComplexPack plain     = value;
+    ComplexPack at_target = plus(times(a_r, radial), times(a_z, vertical));
+    ComplexPack at_source = plus(times(b_r, radial), times(b_z, vertical));
+    ComplexPack second =
+      plus(plus(times(both - a_z * b_z, ring), times(hn::Neg(a_r * b_r / sine_squared), rest)),
+           plus(times(a_r * b_z + a_z * b_r, mixed), times(a_z * b_z, bend)));
+    if (!kernel.is_ground_wave_alone)
+      {
+        plain.re += all(1.);
+        at_target = plus(at_target, times(a, slope));
+        at_source = plus(at_source, times(b, slope));
+        second    = plus(second, plus(times(a * b, all(-k * k)),
+                                      times((both - all(3.) * a * b) * inverse, slope)));
+      }
+    const ComplexPack sum =
+      plus(plus(times(all(kernel.plain), plain), times(all(kernel.target_derivative), at_target)),
+           plus(times(all(-kernel.source_derivative), at_source),
+                times(all(-kernel.both_derivatives), second)));
+
+    Pack scale = inverse * all(1. / (4 * pi));
+    if (k.imag() != 0)
+      scale *= hn::Exp(Tag(), r * all(-k.imag()));
+    result = times(scale, times(phase_factor(r * all(k.real() / (2 * pi))), sum));
+  }
+
   /** The exponential function would cost a lossless medium a third more. */
   HWY_INLINE ComplexPack
   evaluate(const Kernel     &kernel,
@@ -160,6 +331,13 @@ namespace bragg::internal::simd::HWY_NAMESPACE
            const VectorPack &y,
            const VectorPack &normal_y)
   {
+    if (HWY_UNLIKELY(kernel.ground_wave != nullptr))
+      {
+        ComplexPack result;
+        evaluate_over_ground(kernel, {{{x.x - y.x, x.y - y.y, x.z - y.z}, normal_x, normal_y}},
+                             result);
+        return result;
+      }
     return HWY_LIKELY(kernel.wavenumber.imag() == 0) ?
              evaluate_in_medium<false>(kernel, x, normal_x, y, normal_y) :
              evaluate_in_medium<true>(kernel, x, normal_x, y, normal_y);
@@ -175,18 +353,28 @@ namespace bragg::internal::simd::HWY_NAMESPACE
   HWY_INLINE MappedPack
   map(const PolynomialSurface &surface, const PlaneRule &rule, const std::size_t q)
   {
-    const Pack       s        = load(&rule.s[q]);
-    const Pack       t        = load(&rule.t[q]);
+    Pack       s       = load(&rule.s[q]);
+    Pack       t       = load(&rule.t[q]);
+    Pack       weight  = load(&rule.weights[q]);
+    const auto stretch = [&weight](const Cubic &c, Pack &x) HWY_ATTR {
+      weight *= hn::MulAdd(hn::MulAdd(all(3 * c[3]), x, all(2 * c[2])), x, all(c[1]));
+      x = hn::MulAdd(hn::MulAdd(hn::MulAdd(all(c[3]), x, all(c[2])), x, all(c[1])), x, all(c[0]));
+    };
+    if (surface.stretches != nullptr)
+      {
+        stretch(surface.stretches[0], s);
+        stretch(surface.stretches[1], t);
+      }
     const VectorPack zero     = all(Vector3());
     VectorPack       position = zero;
     VectorPack       along_s  = zero;
     VectorPack       along_t  = zero;
-    for (std::size_t j = surface.degree + 1; j-- > 0;)
+    for (std::size_t j = surface.degrees[1] + 1; j-- > 0;)
       {
-        const Vector3 *coefficients = surface.coefficients + (surface.degree + 1) * j;
-        VectorPack     row          = all(coefficients[surface.degree]);
+        const Vector3 *coefficients = surface.coefficients + (surface.degrees[0] + 1) * j;
+        VectorPack     row          = all(coefficients[surface.degrees[0]]);
         VectorPack     slope        = zero;
-        for (std::size_t i = surface.degree; i-- > 0;)
+        for (std::size_t i = surface.degrees[0]; i-- > 0;)
           {
             slope = multiply_add(s, slope, row);
             row   = multiply_add(s, row, all(coefficients[i]));
@@ -199,8 +387,7 @@ namespace bragg::internal::simd::HWY_NAMESPACE
                           hn::MulSub(along_s.z, along_t.x, along_s.x * along_t.z),
                           hn::MulSub(along_s.x, along_t.y, along_s.y * along_t.x)};
     const Pack       jacobian = hn::Sqrt(dot(area, area));
-    return {position, multiply_add(all(1.) / jacobian, area, zero),
-            jacobian * load(&rule.weights[q])};
+    return {position, multiply_add(all(1.) / jacobian, area, zero), jacobian * weight};
   }
 
   void
@@ -369,6 +556,13 @@ namespace bragg::internal::simd
   HWY_EXPORT(map_points);
   HWY_EXPORT(integrate_moments);
   HWY_EXPORT(instruction_set);
+  HWY_EXPORT(interpolate);
+
+  GroundWave::Factors
+  interpolate(const GroundWave &wave, const double distance, const double cosine)
+  {
+    return HWY_DYNAMIC_DISPATCH(interpolate)(wave, distance, cosine);
+  }
 
   void
   add_point_interactions(const Kernel     &kernel,

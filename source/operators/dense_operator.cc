@@ -112,7 +112,9 @@ namespace bragg::internal
                     (1 + machine::kernel_values_per_weighted_value * n_functions);
           entries += n_functions;
         }
-    return (1 + values / entries) / machine::kernel_values_per_second;
+    return (1 + values / entries) *
+           (equation.green.ground_wave ? machine::ground_wave_slowdown : 1) /
+           machine::kernel_values_per_second;
   }
 
   double

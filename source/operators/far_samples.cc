@@ -9,12 +9,14 @@ namespace bragg::internal
   namespace
   {
 
+    /** Also tells which of them lie on mirror images. */
     std::vector<Vector3>
     candidate_points(const Discretization          &discretization,
                      const CellOutline             &outline,
                      const std::vector<Separation> &far_gaps,
                      const std::size_t              count,
-                     std::minstd_rand              &random)
+                     std::minstd_rand              &random,
+                     std::vector<bool>             &is_mirrored)
     {
       const Periodicity         periodicity(discretization.structure);
       const std::vector<Target> surface =
@@ -24,6 +26,8 @@ namespace bragg::internal
       // A block's rows see the far cell at its placement, and its columns at the inverse of that.
       const auto add_point = [&](const Placement &placement) {
         const Vector3 &point = surface[random() % surface.size()].position;
+        is_mirrored.resize(points.size());
+        is_mirrored.push_back(placement.mirrored);
         points.push_back(points.size() % 2 == 0 ? placement.point(point) :
                                                   placement.direction(point - placement.shift));
       };
@@ -87,8 +91,9 @@ namespace bragg::internal
                    const std::size_t              count)
   {
     std::minstd_rand           random;
+    std::vector<bool>          is_mirrored;
     const std::vector<Vector3> points =
-      candidate_points(discretization, outline, far_gaps, count, random);
+      candidate_points(discretization, outline, far_gaps, count, random, is_mirrored);
     // The samples are spread evenly as seen from the cell, and denser still on the nearest cells,
     // where the fields have the most detail.
     std::vector<double> densities(points.size());
@@ -103,6 +108,8 @@ namespace bragg::internal
       {
         const Vector3 point = points[next];
         const double  scale = densities[next];
+        if (is_mirrored[next])
+          samples.mirrored.push_back(static_cast<unsigned int>(samples.targets.size()));
         samples.targets.push_back(
           {point, normalized({gaussian(random), gaussian(random), gaussian(random)})});
         samples.distances.push_back(outline.distance(point));

@@ -1,5 +1,6 @@
 #include <bragg/assembly/blocks.h>
 #include <bragg/assembly/rounding.h>
+#include <bragg/numerics/thread_guard.h>
 #include <bragg/operators/dense_operator.h>
 #include <bragg/operators/near_field.h>
 
@@ -87,6 +88,7 @@ namespace bragg::internal
       for (std::size_t q = 0; q < pieces.size(); ++q)
         for (const SharedPairs &group : group_by_pairs(*discretization, p, q, neighbours))
           {
+            ThreadGuard::adjust();
             Matrix block(pieces[p].size(), pieces[q].size());
             for (const Placement &placement : group.placements)
               if (bodies != nullptr)

@@ -15,22 +15,23 @@ namespace bragg::internal
 
     /** Samples and skeleton points both measure u + mixing du/dn, which has no resonances. */
     Kernel
-    sample_kernel(const Complex wavenumber,
-                  const Complex mixing,
-                  const Complex value_weight,
-                  const Complex derivative_weight)
+    sample_kernel(const GreensFunction &green,
+                  const Path            path,
+                  const Complex         mixing,
+                  const Complex         value_weight,
+                  const Complex         derivative_weight)
     {
-      return {wavenumber, value_weight, mixing * value_weight, derivative_weight,
-              mixing * derivative_weight};
+      return green.kernel(
+        path, {value_weight, mixing * value_weight, derivative_weight, mixing * derivative_weight});
     }
 
     class SkeletonBasis : public FarFieldBasis
     {
     public:
-      SkeletonBasis(std::vector<Target> skeleton, const Complex wavenumber, const Complex mixing)
+      SkeletonBasis(std::vector<Target> skeleton, GreensFunction green, const Complex mixing)
         : skeleton(std::move(skeleton))
         , sources(make_batch(this->skeleton))
-        , wavenumber(wavenumber)
+        , green(std::move(green))
         , mixing(mixing)
       {
       }
@@ -38,15 +39,15 @@ namespace bragg::internal
       void
       add_translation(const Placement &placement, const MatrixView block) const override
       {
-        simd::add_point_interactions(
-          sample_kernel(wavenumber, mixing, placement.factor, placement.factor * mixing),
-          make_batch(skeleton, placement), sources, block, true);
+        simd::add_point_interactions(sample_kernel(green, placement.path(), mixing,
+                                                   placement.factor, placement.factor * mixing),
+                                     make_batch(skeleton, placement), sources, block, true);
       }
 
     private:
       const std::vector<Target> skeleton;
       const PointBatch          sources;
-      const Complex             wavenumber;
+      const GreensFunction      green;
       const Complex             mixing;
     };
 
@@ -76,6 +77,24 @@ namespace bragg::internal
                                        make_batch({&sources[first], &sources[first] + count}),
                                        result.view().columns(first, count));
         }
+      return result;
+    }
+
+    /** Calls compute(targets, path) for the samples, with the ground wave at the mirrored ones. */
+    template <typename Function>
+    Matrix
+    at_samples(const FarSamples &samples, const GreensFunction &green, const Function &compute)
+    {
+      Matrix result = compute(samples.targets, Path::direct);
+      if (!green.ground_wave || samples.mirrored.empty())
+        return result;
+      std::vector<Target> images;
+      for (const unsigned int row : samples.mirrored)
+        images.push_back(samples.targets[row]);
+      const Matrix wave = compute(images, Path::ground_wave);
+      for (std::size_t j = 0; j < wave.n_columns(); ++j)
+        for (std::size_t i = 0; i < images.size(); ++i)
+          result(samples.mirrored[i], j) += wave(i, j);
       return result;
     }
 
@@ -212,13 +231,19 @@ namespace bragg::internal
                  const std::vector<Separation> &far_gaps,
                  const std::size_t              expected_rank)
     {
-      const Complex     k        = equation.green.wavenumber;
-      const double      gap      = far_gaps.front().distance;
-      const Complex     mixing   = imaginary_unit / std::hypot(equation.green.modulus(), 10 / gap);
-      const std::size_t n_fitted = 9 * expected_rank / 4 + 40;
+      const GreensFunction &green = equation.green;
+      const double          gap   = far_gaps.front().distance;
+      const Complex     mixing    = imaginary_unit / std::hypot(equation.green.modulus(), 10 / gap);
+      const std::size_t n_fitted  = 9 * expected_rank / 4 + 40;
       const FarSamples  samples =
         sample_far_cells(discretization, outline, far_gaps, n_fitted + n_fitted / 8 + 20);
-      const PointBatch batch = make_batch(samples.targets);
+      const auto fields_of = [&](const std::vector<Target> &points, const Complex value_weight,
+                                 const Complex derivative_weight) {
+        return at_samples(samples, green, [&](const std::vector<Target> &targets, const Path path) {
+          return interactions(sample_kernel(green, path, mixing, value_weight, derivative_weight),
+                              make_batch(targets), points);
+        });
+      };
 
       // Fields fall with the distance, but distant cells are many and their errors may add up.
       std::vector<double> weights;
@@ -227,7 +252,7 @@ namespace bragg::internal
 
       const std::vector<Target> candidates =
         skeleton_candidates(discretization, 5 * expected_rank / 2 + 100);
-      Matrix fields = interactions(sample_kernel(k, mixing, 1., mixing), batch, candidates);
+      Matrix fields = fields_of(candidates, 1., mixing);
       scale_rows(fields.view(), weights);
       std::vector<unsigned int> order =
         select_columns(fields.view().rows(0, n_fitted), 0.007 * equation.tolerance);
@@ -235,20 +260,23 @@ namespace bragg::internal
       const NestedFit fit(fields, order, n_fitted);
 
       // By reciprocity, a row of the operator is the field of a source at its collocation point.
-      Equation at_samples = equation;
-      at_samples.tolerance /= 4; // Quadrature errors are not of low rank.
-      at_samples.value_weight      = 1.;
-      at_samples.derivative_weight = mixing;
+      Equation sampled = equation;
+      sampled.tolerance /= 4; // Quadrature errors are not of low rank.
+      sampled.value_weight      = 1.;
+      sampled.derivative_weight = mixing;
       std::vector<Matrix> columns;
       std::vector<Matrix> rows;
       for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
         {
           const PieceDofs &piece = discretization.pieces[p];
-          add_potentials(discretization, at_samples, samples.targets, p,
-                         columns.emplace_back(batch.size(), piece.size()).view());
-          rows.push_back(interactions(
-            sample_kernel(k, mixing, equation.value_weight, equation.derivative_weight), batch,
-            piece.collocation_points));
+          columns.push_back(
+            at_samples(samples, green, [&](const std::vector<Target> &targets, const Path path) {
+              Matrix block(targets.size(), piece.size());
+              add_potentials(discretization, sampled, targets, p, block.view(), path);
+              return block;
+            }));
+          rows.push_back(
+            fields_of(piece.collocation_points, equation.value_weight, equation.derivative_weight));
         }
 
       Matrix       column_probes = probe(columns, weights);
@@ -267,7 +295,7 @@ namespace bragg::internal
       std::vector<Target> skeleton;
       for (std::size_t i = 0; i < rank; ++i)
         skeleton.push_back(candidates[order[i]]);
-      auto   basis  = std::make_unique<SkeletonBasis>(std::move(skeleton), k, mixing);
+      auto   basis  = std::make_unique<SkeletonBasis>(std::move(skeleton), green, mixing);
       Matrix solver = fit.transposed_pseudoinverse(rank);
       scale_rows(solver.view(), weights);
       for (std::size_t p = 0; p < columns.size(); ++p)

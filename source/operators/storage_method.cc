@@ -1,5 +1,6 @@
 #include <bragg/error.h>
 #include <bragg/operators/dense_operator.h>
+#include <bragg/operators/potentials.h>
 #include <bragg/operators/skeleton_basis.h>
 #include <bragg/operators/split_choice.h>
 #include <bragg/operators/storage_method.h>
@@ -62,7 +63,8 @@ namespace bragg::internal
         : StorageMethod(Method::fmm, task)
       {
         cost =
-          fmm_operator_cost(*task.discretization, task.equation, task.settings.truncation_number);
+          fmm_operator_cost(*task.discretization, task.equation, task.settings.truncation_number) +
+          ground_wave_cost(*task.discretization, task.equation);
         if (task.settings.truncation_number)
           notes.push_back(
             fixed_order_warning("Truncation number", *task.settings.truncation_number));
@@ -71,8 +73,9 @@ namespace bragg::internal
       Assembly
       assemble(double /*spare_bytes*/, const Bodies * /*bodies*/) const override
       {
-        return {
-          make_fmm_operator(task.discretization, task.equation, task.settings.truncation_number)};
+        return {with_ground_wave(
+          make_fmm_operator(task.discretization, task.equation, task.settings.truncation_number),
+          *task.discretization, task.equation)};
       }
     };
 
@@ -208,6 +211,10 @@ namespace bragg::internal
                   "one is oblique. Set Solver/Method to auto, fmm or bem.");
     if (name == Method::pbem)
       return std::make_shared<ToeplitzMethod>(task);
+    if (name != Method::lowrank && task.equation.green.ground_wave)
+      throw Error("Solver/Method = " + method_names[static_cast<unsigned int>(name)] +
+                  " cannot be used with Ground/Type = impedance. Set Solver/Method to auto, "
+                  "lowrank, pbem, fmm or bem, and remove any Near truncation number.");
     if (name != Method::lowrank)
       return std::make_shared<SphericalMethod>(name, task);
 

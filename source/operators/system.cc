@@ -1,5 +1,6 @@
 #include <bragg/error.h>
 #include <bragg/numerics/stopwatch.h>
+#include <bragg/numerics/thread_guard.h>
 #include <bragg/operators/patch_preconditioner.h>
 #include <bragg/operators/plan.h>
 #include <bragg/operators/reduced_system.h>
@@ -47,6 +48,7 @@ namespace bragg::internal
                   const Equation                              &equation,
                   const OperatorSettings                      &settings)
   {
+    const ThreadGuard       guard;
     const Stopwatch         stopwatch;
     const std::vector<Plan> plans = make_plans(discretization, equation, settings);
     for (std::size_t number = 0; number < plans.size(); ++number)
@@ -65,6 +67,7 @@ namespace bragg::internal
         system.method           = plan.method->name;
         system.precision        = plan.precision;
         system.notes            = describe_plan(plans, number, settings);
+        ThreadGuard::adjust();
         add_preconditioner(plan, assembly, system);
         return system;
       }

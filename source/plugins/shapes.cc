@@ -69,15 +69,16 @@ namespace bragg::plugins
                                 const std::size_t         size,
                                 const std::string        &meaning)
   {
-    prm.declare_entry("Divisions", "auto",
-                      Pattern::counts(size, 1, max_elements).or_one_of({"auto"}),
-                      meaning + " auto takes enough for the highest frequency and the shape.");
+    prm.declare_entry(
+      "Divisions", "auto", Pattern::counts(size, 1, max_elements).or_one_of({"auto"}),
+      meaning + " auto follows the shape, and with a fixed Degree the highest frequency too.");
   }
 
   Resolution::Resolution(const Entries &entries, const Context &context)
     : entries(entries)
     , degree(context.degree)
     , wavelength(context.speed_of_sound / context.highest_frequency)
+    , is_adaptive(context.is_adaptive)
   {
   }
 
@@ -128,6 +129,8 @@ namespace bragg::plugins
   unsigned int
   Resolution::along_line(const double length, const double feature_size) const
   {
+    if (is_adaptive)
+      return 1;
     return round_up(
       length * std::max(unknowns_per_wavelength / wavelength, unknowns_per_feature / feature_size) /
       (degree + 1));
@@ -136,14 +139,16 @@ namespace bragg::plugins
   unsigned int
   Resolution::along_arc(const double radius, const double angle) const
   {
-    const double per_circle = std::max(unknowns_per_circle / (degree + 1), fewest_per_circle);
+    const double per_circle =
+      is_adaptive ? 4 : std::max(unknowns_per_circle / (degree + 1), fewest_per_circle);
     return std::max(along_line(radius * angle, infinity), round_up(per_circle * angle / (2 * pi)));
   }
 
   unsigned int
   Resolution::geometry_degree() const
   {
-    return std::min(degree + 2, max_geometry_degree);
+    // A quarter of a circle then deviates by a few parts in a billion.
+    return is_adaptive ? 8 : std::min(degree + 2, max_geometry_degree);
   }
 
   Curve

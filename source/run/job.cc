@@ -2,6 +2,7 @@
 #include <bragg/model.h>
 #include <bragg/model/read_model.h>
 #include <bragg/run/job.h>
+#include <bragg/run/sweep/store.h>
 
 namespace bragg::internal
 {
@@ -40,6 +41,18 @@ namespace bragg::internal
         entries.refuse(
           "Particle velocity",
           "It would have no effect, since there are no receivers outside the far field.");
+      const bool is_energy_sum = std::any_of(
+        job.data->sources.begin(), job.data->sources.end(),
+        [](const NamedSource &source) { return !source.is_coherent && !source.is_silent; });
+      if (output.particle_velocity && is_energy_sum)
+        entries.refuse("Particle velocity",
+                       "Independent sources have no common velocity. Make them coherent.");
+      const bool chooses_fields =
+        !entries.is("Surface fields", "auto") && !entries.is("Surface fields", "none");
+      if (chooses_fields && !job.data->bands.empty())
+        entries.refuse("Surface fields",
+                       "Bands have no surface fields. Solve for Frequencies to get them.");
+      job.only_receivers = !chooses_fields;
       output.store_limit = parse_entry(entries, "Store limit", parse_bytes);
       if (entries.is("Surface fields", "all"))
         output.surface_fields = OutputSettings::SurfaceFields::all;
@@ -51,6 +64,29 @@ namespace bragg::internal
               parse_entry(entries, "Surface fields", [&](const std::string &text) {
                 return parse_solved_frequencies(text, job.data->frequencies);
               });
+        }
+    }
+
+    std::shared_ptr<const ModelData>
+    model_of_format_1(const Job &job)
+    {
+      const std::vector<sweep::RecordSummary> records =
+        sweep::Store(job.output.directory).records();
+      const bool has_format_1 =
+        std::any_of(records.begin(), records.end(),
+                    [](const sweep::RecordSummary &record) { return record.version == 1; });
+      const Section &section = (*job.data->file)["Discretization"];
+      if (!has_format_1 || job.data->is_degree_set || section.find("Accuracy") != nullptr ||
+          !job.data->bands.empty())
+        return job.data;
+      try
+        {
+          return Model(*job.model).set("Discretization/Degree", 2).data();
+        }
+      catch (const Error &)
+        {
+          // Then it is not the model that was stored.
+          return job.data;
         }
     }
   } // namespace
@@ -76,6 +112,7 @@ namespace bragg::internal
       file[""].prm.set("Output directory", directory);
     });
     file["Output"].read([&](const Entries &entries) { read_output(entries, job); });
+    job.of_format_1          = model_of_format_1(job);
     job.effective_parameters = "# Every effective value of a run of Bragg.\n\n" + file.print(false);
     return job;
   }

@@ -1,4 +1,5 @@
 #include <bragg/input/documentation.h>
+#include <bragg/model/frequency_solver.h>
 #include <bragg/numerics/blas_kernels.h>
 #include <bragg/numerics/kernels.h>
 #include <bragg/run/command_line.h>
@@ -56,13 +57,21 @@ namespace bragg::internal
 
     /** OpenBLAS follows OpenMP. deal.II's own pool would compete with both, so it is shut. */
     void
-    set_up_threads(const CommandLine &command, const sweep::Ranks &ranks)
+    set_up_threads(const CommandLine &command, const sweep::Ranks &ranks, output::Log &log)
     {
       dealii::MultithreadInfo::set_thread_limit(1);
       if (command.n_threads)
         omp_set_num_threads(*command.n_threads);
       else if (std::getenv("OMP_NUM_THREADS") == nullptr || ranks.size > 1)
         omp_set_num_threads(std::min(omp_get_max_threads(), ranks.core_share));
+      if (const int limit = blas_thread_limit(); omp_get_max_threads() > limit)
+        {
+          if (ranks.is_root())
+            log.write(
+              "Warning: this OpenBLAS is built for " + std::to_string(limit) +
+              " threads at most. To use more cores, share the frequencies among MPI ranks.");
+          omp_set_num_threads(limit);
+        }
     }
 
     void
@@ -72,7 +81,7 @@ namespace bragg::internal
       output::OwnFiles              own_files(job.output.directory);
       const output::OwnFiles::Names names = {sweep::geometry_file_name};
       own_files.refuse_foreign(names);
-      if (own_files.is_edited(names[0]))
+      if (own_files.is_edited(names[0]) || !own_files.unlisted(names).empty())
         log.write("Moved the changed " + names[0] + " to " + own_files.move_aside(names).string() +
                   '.');
       own_files.replace(own_files.existing(), names);
@@ -100,7 +109,7 @@ namespace bragg::internal
     ExitStatus
     run_job(const CommandLine &command, const sweep::Ranks &ranks, output::Log &log)
     {
-      set_up_threads(command, ranks);
+      set_up_threads(command, ranks, log);
       if (ranks.is_root())
         log.write("Bragg " BRAGG_VERSION " on " + command.parameter_file.string() + ", with " +
                   (ranks.size > 1 ? std::to_string(ranks.size) + " ranks of " : "") +
@@ -121,9 +130,15 @@ namespace bragg::internal
           for (const std::string &note : job.data->notes)
             log.write(note);
         // This refuses a job that is too large, before anything is written.
+        const Problem highest = FrequencySolver(job.data, job.data->frequencies.back(), settings,
+                                                {{}, job.only_receivers})
+                                  .first_problem();
         const SolvePrediction prediction =
-          predict_solve(job.data->problem(job.data->frequencies.back()), settings,
-                        command.action == Action::validate);
+          predict_solve(highest, settings, command.action == Action::validate);
+        job.expected_mesh        = highest.discretization;
+        job.expected_store_bytes = highest.discretization->n_dofs() * sizeof(Complex) *
+                                   (job.data->is_estimated ? 2 : 1) *
+                                   make_excitations(*job.data, highest).fields.size();
         field_files.emplace(job);
         if (!ranks.is_root())
           return;

@@ -41,7 +41,8 @@ namespace bragg::internal
                                        (job.output.particle_velocity ? sizeof(ComplexVector3) : 0);
       const std::size_t per_unknown = 4 * sizeof(Complex);
       const double      evaluation =
-        count_receivers(job) * per_receiver + job.data->discretization->n_dofs() * per_unknown;
+        count_receivers(job) * per_receiver + job.expected_mesh->n_dofs() * per_unknown +
+        3 * (job.expected_store_bytes - job.expected_mesh->n_dofs() * sizeof(Complex));
 
       dealii::Utilities::System::MemoryStats kilobytes = {};
       dealii::Utilities::System::get_memory_stats(kilobytes);
@@ -65,23 +66,33 @@ namespace bragg::internal
               const FieldFiles      &field_files,
               Log                   &log)
   {
-    const Discretization &discretization = *job.data->discretization;
+    const Discretization &discretization = *job.expected_mesh;
     const Index3         &cells          = discretization.structure.lattice.cells;
     const double          highest        = job.data->frequencies.back();
     const double          per_wavelength =
       job.data->medium.speed_of_sound / highest / discretization.largest_element_size();
 
     log.write("");
-    log.write("Frequencies:             " + describe_frequencies(job.data->frequencies));
+    std::vector<double> centres;
+    for (const Band &band : job.data->bands)
+      centres.push_back(band.centre);
+    log.write(centres.empty() ?
+                "Frequencies:             " + describe_frequencies(job.data->frequencies) :
+                "Bands:                   " + describe_frequencies(centres));
     log.write("Lattice:                 " + std::to_string(cells[0]) + " x " +
               std::to_string(cells[1]) + " x " + std::to_string(cells[2]));
     log.write("Unknowns:                " + std::to_string(discretization.n_dofs()) + ", on " +
-              std::to_string(count_elements(discretization.structure)) + " elements of degree " +
-              std::to_string(job.data->degree));
-    log.write("Elements per wavelength: " + number(per_wavelength, 3) + " or more, at " +
-              hertz(highest));
-    log.write("Method:                  " +
-              method_names[static_cast<std::size_t>(prediction.method)] + ", at " + hertz(highest));
+              std::to_string(count_elements(discretization.structure)) + " elements" +
+              (job.data->accuracy ? ", as the first guess for the highest frequency" :
+                                    " of degree " + std::to_string(job.data->degree)));
+    if (job.data->accuracy)
+      log.write("Accuracy:                " + number(*job.data->accuracy) + " dB");
+    else
+      log.write("Elements per wavelength: " + number(per_wavelength, 3) + " or more, at " +
+                hertz(highest));
+    log.write(
+      "Method:                  " + method_names[static_cast<std::size_t>(prediction.method)] +
+      ", at " + number(highest, 6) + " Hz");
     log.write("Receivers:               " + std::to_string(count_receivers(job)));
     log.write("Surface fields:          " + field_files.describe());
     log.write("Predicted peak memory:   " + byte_size(predicted_peak_bytes(job, prediction)));

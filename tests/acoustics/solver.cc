@@ -1,4 +1,5 @@
 #include <bragg/acoustics/right_hand_side.h>
+#include <bragg/model/excitations.h>
 #include <bragg/run/job.h>
 
 #include <gmock/gmock.h>
@@ -19,7 +20,7 @@ namespace
     SolverSettings           settings = job.data->solver;
     settings.log                      = [&](const std::string &note) { notes.push_back(note); };
     const Problem       problem       = job.data->problem(290);
-    const IncidentField incident      = job.data->incident_field(problem.wavenumber());
+    const IncidentField incident      = make_excitations(*job.data, problem).fields[0].incident;
     const Solution      solution      = solve(problem, incident, settings);
     EXPECT_THAT(notes, testing::Contains(testing::HasSubstr("goes on in full precision")));
     EXPECT_TRUE(solution.statistics.converged);
@@ -30,6 +31,24 @@ namespace
       plain_operator(problem.discretization, burton_miller_equation(problem), Method::pbem);
     EXPECT_LT(relative_distance(times(*exact, solution.unknowns, Transposition::none),
                                 right_hand_side(problem, incident, job.data->solver.operators)),
-              4 * problem.tolerance);
+problem.tolerance);
+  }
+
+  TEST(Solver, KeepsTheToleranceAgainstTheExactOperatorAtAResonance)
+  {
+    for (const char *coupling : {"auto", "i/k"})
+      {
+        const Job job = read_job(std::string(std::getenv("BRAGG_SOURCE_DIR")) + "/parameter_files/barrier-c-shapes.prm",
+                                 {"Lattice/Cells=3, 4, 2", "Part resonator/Divisions=11, 9, 3", "Solver/Method=lowrank", std::string("Discretization/Coupling=") + coupling});
+        for (const double frequency : {240, 290, 340})
+          {
+            Problem             problem  = job.data->problem(frequency);
+            const IncidentField incident = make_excitations(*job.data, problem).fields[0].incident;
+            const Solution      solution = solve(problem, incident, job.data->solver);
+            problem.tolerance            = 1e-6;
+            const auto exact = plain_operator(problem.discretization, burton_miller_equation(problem), Method::pbem);
+            EXPECT_LT(relative_distance(times(*exact, solution.unknowns), right_hand_side(problem, incident, {})), 1e-4) << coupling << ' ' << frequency;
+          }
+      }
   }
 } // namespace

@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include <bragg/solver.h>
+#include <bragg/rating.h>
 
 namespace bragg::tests
 {
@@ -108,6 +108,28 @@ namespace bragg::tests
             "evaluate_attenuated");
     refuses(crystal().add_source("wave", "plane wave").set("Solver/Max steps", 1),
             "did not converge");
+  }
+
+  TEST(Model, GivesItsErrorAndItsRating)
+  {
+    const std::string stem = std::string(std::getenv("BRAGG_SOURCE_DIR")) + "/tests/cases/road";
+    Model             road(stem + ".prm");
+    const Rating      rating = rate(road.set("Bands", 400));
+    ASSERT_THAT(rating.band_centres, testing::ElementsAre(400));
+    EXPECT_TRUE(rating.is_accurate);
+    // From the series in tests/cases/road.csv.
+    EXPECT_NEAR(rating.sets.at(0).a_weighted.insertion_loss_db, 1.1833877, rating.sets[0].a_weighted.error_db);
+
+    const Solver   solver(road, 400);
+    const Solution together = solver.solve();
+    EXPECT_LE(together.statistics().error_db, 0.1);
+    EXPECT_EQ(solver.collocation_points().size(), together.statistics().unknowns);
+    double energy = 0;
+    for (const Solution &one : solver.solve_each_source())
+      energy += std::norm(one.receivers("probes")[0]);
+    EXPECT_NEAR(energy / together.squared_pressure_at("probes")[0], 1, 1e-3);
+
+    EXPECT_THAT([&]() { Solver(road.set("Solver/Tolerance", 0.1), 400).solve(); }, ThrowsMessage<Error>(HasSubstr("misses Discretization/Accuracy")));
   }
 
   TEST(Model, CopiesDoNotShareChanges)

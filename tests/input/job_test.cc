@@ -1,5 +1,6 @@
 #include <bragg/input/documentation.h>
-#include <bragg/input/machine_memory.h>
+#include <bragg/input/machine_limits.h>
+#include <bragg/model/excitations.h>
 #include <bragg/input/text_file.h>
 #include <bragg/run/job.h>
 
@@ -252,7 +253,7 @@ namespace bragg::tests
 
     TEST_F(ReadJob, NotesGiveAreasBlockedReceiversAndCoarseness)
     {
-      const Job job = read({"Ground/Type=reflecting", "Frequencies=100, 4000, 5000"});
+      const Job job = read({"Ground/Type=reflecting", "Frequencies=100, 4000, 5000", "Discretization/Degree=2"});
       EXPECT_THAT(job.data->receivers.at(0).is_blocked, ElementsAre(false, true, true, true));
       EXPECT_THAT(job.data->notes,
                   Contains(HasSubstr("1 under the ground, 1 inside a body, 1 on a source")));
@@ -278,10 +279,8 @@ namespace bragg::tests
     TEST_F(ReadJob, SourcesAddAndHaveTheGradientOfTheirPressure)
     {
       const double        k = 3;
-      const IncidentField field =
-        read({"Sources=car, wave", "Source car/Amplitude=0, 2", "Source wave/Type=plane wave",
-              "Source wave/Direction=0, 3, 4"})
-          .data->incident_field(k);
+      const Job job = read({"Sources=car, wave", "Source car/Amplitude=0, 2", "Source wave/Type=plane wave", "Source wave/Direction=0, 3, 4"});
+      const IncidentField field = make_excitations(*job.data, job.data->problem(k * 343 / (2 * pi))).fields[0].incident;
       const Vector3 point = {1, 3, 7};
       EXPECT_LT(std::abs(field(point).value - Complex(0, 2) * std::polar(1 / 7., 7 * k) -
                          std::polar(1., 7.4 * k)),
@@ -394,6 +393,21 @@ namespace bragg::tests
       write("proc/self/cgroup", "4:memory:/hidden\n");
       write("sys/fs/cgroup/memory/memory.limit_in_bytes", "7000\n");
       EXPECT_EQ(machine_memory(directory), 7000);
+    }
+
+    TEST_F(ReadJob, TheProcessorQuotaIsTheLeastOfTheCgroups)
+    {
+      write("proc/self/cgroup", "0::/jobs/7\n");
+      write("sys/fs/cgroup/jobs/7/cpu.max", "max 100000\n");
+      EXPECT_TRUE(std::isinf(processor_quota(directory)));
+      write("sys/fs/cgroup/jobs/cpu.max", "250000 100000\n");
+      EXPECT_EQ(processor_quota(directory), 2.5);
+      write("proc/self/cgroup", "3:cpuset:/other\n2:cpu,cpuacct:/job\n");
+      write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "-1\n");
+      write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "50000\n");
+      write("sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_quota_us", "150000\n");
+      write("sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_period_us", "50000\n");
+      EXPECT_EQ(processor_quota(directory), 3);
     }
   } // namespace
 } // namespace bragg::tests

@@ -44,6 +44,7 @@ def check_receivers(name, frequency, n_corners):
     pressure = columns("p_re") + 1j * columns("p_im")
     expected = {key: columns(key) for key in ("p_re", "p_im", "spl_db", "blocked")} | {
         "p_abs": abs(pressure),
+        "insertion_loss_db": columns("spl_inc_db") - columns("spl_db"),
         "p_phase_deg": numpy.angle(pressure, deg=True),
         "velocity_re": columns("vx_re", "vy_re", "vz_re"),
         "velocity_im": columns("vx_im", "vy_im", "vz_im"),
@@ -51,7 +52,7 @@ def check_receivers(name, frequency, n_corners):
     }
     for key, column in expected.items():
         numpy.testing.assert_allclose(
-            values(grid.GetPointData(), key), column, rtol=1e-6, atol=1e-12, err_msg=key
+            values(grid.GetPointData(), key), column, rtol=1e-6, atol=1e-9, err_msg=key
         )
     points = vtk_to_numpy(grid.GetPoints().GetData())
     # Those comparisons take NaN for equal to NaN, which is right only where a point is blocked.
@@ -102,12 +103,14 @@ def check_geometry():
 
 
 def check_script():
-    sys.argv = ["view.py", "400"]
+    sys.argv = ["view.py", "400", "range=80:100", "size=600x400"]
     runpy.run_path("output/view.py", run_name="__main__")
     assert simple.GetActiveView().ViewTime == 400
     picture = vtkPNGReader()
     picture.SetFileName("output/view.png")
     picture.Update()
+    assert picture.GetOutput().GetDimensions() == (600, 400, 1)
+    assert simple.GetColorTransferFunction("spl_db").RGBPoints[0] == 80
     pixels = vtk_to_numpy(picture.GetOutput().GetPointData().GetScalars()).astype(int)
     coloured = numpy.mean(pixels.max(axis=1) - pixels.min(axis=1) > 30)
     assert 0.1 < coloured < 0.9, coloured

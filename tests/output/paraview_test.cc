@@ -32,8 +32,7 @@ namespace bragg::tests
           for (const Target &point : job.data->discretization->pieces[p].collocation_points)
             pressure.push_back(
               std::polar(1., dot(structure.lattice.position(site) + point.position, {9, 5, 3})));
-      const output::FrequencyResult result;
-      output::SurfaceGrid{job, *job.discretization}.write(path, &result, pressure);
+      output::SurfaceGrid{job, *model->discretization}.write(path, {}, {pressure});
     }
 
     TEST_F(Program, ParaViewReadsWhatTheTablesSayAndRendersIt)

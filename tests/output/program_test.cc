@@ -1,5 +1,7 @@
 #include "program_fixture.h"
 
+#include <bragg/numerics/blas_kernels.h>
+#include <bragg/numerics/thread_guard.h>
 #include <bragg/run/output/insertion_loss_plot.h>
 #include <bragg/run/output/text.h>
 
@@ -71,6 +73,39 @@ namespace bragg::tests
           EXPECT_THAT(outcome.err, AllOf(StartsWith("Error: "), HasSubstr(cause)));
           EXPECT_FALSE(fs::exists("output"));
         }
+    }
+
+    TEST_F(Program, SlurmsTasksWithoutMpiGetAdvice)
+    {
+      const Outcome outcome = Process(Arguments{"env", "SLURM_STEP_NUM_TASKS=4", program()} + case_with({})).wait();
+      EXPECT_EQ(outcome.status, 1);
+      EXPECT_THAT(outcome.err, HasSubstr("srun --mpi=pmix"));
+      EXPECT_FALSE(fs::exists("output"));
+    }
+
+    TEST_F(Program, TheLogGivesTheThreadsThatOpenBlasLeaves)
+    {
+      const int limit = blas_thread_limit();
+      if (limit > 256)
+        GTEST_SKIP() << "This OpenBLAS allows more threads than a test should start.";
+      EXPECT_THAT(Process({program(), "case.prm", "--validate", "--threads", std::to_string(limit + 1)}).wait().out,
+                  AllOf(HasSubstr("MPI ranks"), HasSubstr("with " + std::to_string(limit) + " threads")));
+    }
+
+    TEST(ThreadPolicy, GivesUpAThreadThatWaitsAndTriesItAgain)
+    {
+      ThreadPolicy policy;
+      EXPECT_EQ(policy.update(100, 7, 4), 0);
+      EXPECT_EQ(policy.update(101, 7.05, 4), 0);
+      EXPECT_EQ(policy.update(101.1, 7.1, 4), 1);
+      EXPECT_EQ(policy.update(101.2, 7.1, 4), 1);
+      EXPECT_EQ(policy.update(102, 7.1, 4), 0);
+      EXPECT_EQ(policy.update(103, 17, 4), 3);
+    }
+
+    TEST_F(Program, AnInsertionLossOfNanIsExplained)
+    {
+      EXPECT_THAT(solve({"Receivers probes/Points=0, 0, 0"}), HasSubstr("insertion loss at probes is nan at 2 frequencies"));
     }
 
     TEST_F(Program, TheTemplateIsValid)
@@ -253,11 +288,12 @@ namespace bragg::tests
       // The frame spans 660 by 340 pixels from the corner 70,20.
       const std::string plot =
         output::insertion_loss_plot({100, 200, 300, 400, 500}, {true, true, true, true, true},
-                                    {{"garden", {0, 20, std::nan(""), 10, 5}}});
-      EXPECT_THAT(plot, HasSubstr("\"M70,360L235,20M565,190L730,275\""));
+{{"garden", {0, 20, std::nan(""), 10, 5}}});
+      // The axis goes on to 25 dB, so that the peak stays clear of the frame.
+      EXPECT_THAT(plot, HasSubstr("\"M70,360L235,88M565,224L730,292\""));
       EXPECT_THAT(
-        output::insertion_loss_plot({10, 100, 1000}, {true, true, true}, {{"bands", {0, 1, 0}}}),
-        HasSubstr("\"M70,360L400,20L730,360\""));
+        output::insertion_loss_plot({10, 100, 1000}, {true, true, true}, {{"bands", {0, 20, 0}}}),
+        HasSubstr("\"M70,360L400,88L730,360\""));
     }
 
     class AcceptanceCase : public Program, public testing::WithParamInterface<const char *>
@@ -275,6 +311,13 @@ namespace bragg::tests
       const std::string rule         = text.substr(0, text.find('\n'));
       const bool        is_scattered = rule.find("field=scattered") != std::string::npos;
       const double      tolerance    = std::stod(rule.substr(rule.find("tolerance=") + 10));
+
+      if (rule.find("table=receivers.csv") != std::string::npos)
+        {
+          for (const Row &row : rows_of(stem + ".csv"))
+            EXPECT_NEAR(rows_of("output/receivers.csv").at(static_cast<std::size_t>(row["index"]))["spl_db"], row["spl_db"], tolerance);
+          return;
+        }
 
       std::map<double, std::map<double, Complex>> found;
       std::map<double, std::map<double, Complex>> expected;
@@ -306,6 +349,6 @@ namespace bragg::tests
       All,
       AcceptanceCase,
       testing::Values(
-        "array", "array-long", "array-quadratic", "defects", "ground", "irregular", "wall"));
+        "array", "array-long", "array-quadratic", "defects", "ground", "irregular", "wall", "drum", "palisade", "plate", "pot", "speaker", "wall-speaker", "air", "grass", "standing"));
   } // namespace
 } // namespace bragg::tests

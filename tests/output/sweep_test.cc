@@ -210,6 +210,28 @@ namespace bragg::tests
       EXPECT_EQ(results_in("output"), original);
     }
 
+    TEST_F(Sweep, AnyOneFileMayBeEmptyOrMissing)
+    {
+      for (const Arguments &settings : {Arguments{"Resume computation=true"}, Arguments{"Resume computation=true", "Frequencies=500"}})
+        {
+          fs::remove_all("reference");
+          solve(settings, "reference");
+          for (const fs::directory_entry &entry : fs::recursive_directory_iterator("reference"))
+            for (const bool is_missing : {false, true})
+              if (entry.is_regular_file())
+                {
+                  fs::remove_all("output");
+                  solve(settings);
+                  const fs::path path = "output" / entry.path().lexically_relative("reference");
+                  is_missing ? static_cast<void>(fs::remove(path)) : fs::resize_file(path, 0);
+                  solve(settings);
+                  const std::vector<double> flags = reused();
+                  EXPECT_EQ(std::count(flags.begin(), flags.end(), 0), path.extension() == ".solution" ? 1 : 0) << path;
+                  EXPECT_EQ(contents("output/receivers.csv"), contents("reference/receivers.csv")) << path;
+                }
+        }
+    }
+
     TEST_F(Sweep, TheStoreKeepsToItsLimit)
     {
       // A solution has 216 unknowns of 16 bytes.
@@ -235,7 +257,7 @@ namespace bragg::tests
       model->discretization = discretize(structure, 1);
       model->surfaces       = {{"lining", [](double) { return SurfaceCondition{0.25, 0., {}}; }}};
       model->coupling.rule  = Coupling::Rule::i_over_k;
-      model->sources = {{"wave", [](const Complex k) { return wave_along_x(k.real()); }, {}}};
+      model->sources = {{"wave", [](const GreensFunction &green) { return wave_along_x(green.modulus()); }, {}}};
       return model;
     }
 
@@ -245,13 +267,13 @@ namespace bragg::tests
       const sweep::Store store(source_directory() / "tests/output/format-1");
       const Problem      problem = model->problem(200);
       const Solution     fresh =
-        solve(problem, model->incident_field(problem.wavenumber()), model->solver);
-      const std::optional<Solution> stored = store.load(200, Fingerprinter(*model));
+solve(problem, wave_along_x(problem.wavenumber()), model->solver);
+      const std::optional<SolvedField> stored = store.load(model, 200, Fingerprinter(*model));
       ASSERT_TRUE(stored);
       EXPECT_TRUE(stored->statistics.converged);
-      ASSERT_EQ(stored->unknowns.size(), 24);
+      ASSERT_EQ(stored->main.unknowns.n_rows(), 24);
       for (std::size_t i = 0; i < fresh.unknowns.size(); ++i)
-        EXPECT_LT(std::abs(stored->unknowns[i] - fresh.unknowns[i]), 1e-3);
+        EXPECT_LT(std::abs(stored->main.unknowns(i, 0) - fresh.unknowns[i]), 1e-3);
     }
 
     TEST_F(Sweep, AStoreOfALaterFormatIsMovedAside)

@@ -130,6 +130,13 @@ class Package(ReleasedExamples):
 
     build = BUILD
 
+    def test_crystal_tutorial_gives_what_the_manual_says(self):
+        found = re.findall(r"([0-9.]+) Pa", run(BUILD / "tutorials/crystal"))
+        manual = re.findall(r"([0-9.]+) Pa ", (SOURCE / "doc/examples/README.md").read_text())
+        self.assertEqual(len(found), 8)
+        for a, b in zip(found, manual, strict=True):
+            self.assertAlmostEqual(float(a) / float(b), 1, delta=0.02)
+
     @unittest.skipUnless(OTHER_FLAVOUR, "only one flavour is built")
     def test_array_tutorial_in_the_other_flavour(self):
         self.check_array_tutorial(BUILD / "other_flavour", OTHER_FLAVOUR)

@@ -188,17 +188,17 @@ simd::sum_over_sources(const Kernel      &kernel,
 }
 
 void
-simd::integrate_moments(const Kernel                &kernel,
-                        const Vector3               &position,
-                        const Vector3               &normal,
-                        const PolynomialSurface     &surface,
-                        const PlaneRule             &rule,
-                        const std::array<double, 2> &origin,
-                        const unsigned int           degree,
-                        Complex                     *moments)
+simd::integrate_moments(const Kernel                      &kernel,
+                        const Vector3                     &position,
+                        const Vector3                     &normal,
+                        const PolynomialSurface           &surface,
+                        const PlaneRule                   &rule,
+                        const std::array<double, 2>       &origin,
+                        const std::array<unsigned int, 2> &degrees,
+                        Complex                           *moments)
 {
   count_and_call<integrate_moments>(kernel_values, rule.weights.size(), kernel, position, normal,
-                                    surface, rule, origin, degree, moments);
+                                    surface, rule, origin, degrees, moments);
 }
 
 int

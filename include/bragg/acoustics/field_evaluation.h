@@ -17,6 +17,12 @@ namespace bragg::internal
                   const std::vector<Vector3> &points,
                   bool                        with_gradients = false);
 
+  /** The same for many fields at once, with a row for each point and a column for each field. */
+  Matrix
+  scattered_pressures(const Problem                   &problem,
+                      const std::vector<SurfaceField> &fields,
+                      const std::vector<Vector3>      &points);
+
   /**
    * For unit directions, the amplitude f with which the scattered pressure tends to
    * f exp(ikr) / r, r being the distance from the origin.

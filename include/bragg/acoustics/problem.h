@@ -1,13 +1,14 @@
 #ifndef bragg_acoustics_problem_h
 #define bragg_acoustics_problem_h
 
+#include <bragg/acoustics/incident_field.h>
 #include <bragg/assembly/discretization.h>
 #include <bragg/assembly/equation.h>
-#include <string>
 
 #include <functional>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace bragg::internal
@@ -63,6 +64,9 @@ namespace bragg::internal
     Coupling coupling;
     double   tolerance = 1e-4;
 
+    /** Of an impedance ground. Set it with set_ground_admittance(). */
+    std::shared_ptr<const GroundWave> ground_wave = {};
+
     /** omega / c, without the attenuation. */
     double
     wavenumber() const
@@ -72,6 +76,10 @@ namespace bragg::internal
 
     GreensFunction
     greens_function() const;
+
+    /** Call it once the frequency, the medium and the tolerance are set. */
+    void
+    set_ground_admittance(Complex admittance);
   };
 
   /** For the log, if the elements are too long for the frequency. */
@@ -82,14 +90,6 @@ namespace bragg::internal
   Problem
   at_rest(Problem problem);
 
-  /** The field of the sources in free space. Several threads call it at once. */
-  using IncidentField = std::function<FieldValue(const Vector3 &)>;
-
-  /** The incident field with its reflection in the ground, if there is one. */
-  FieldValue
-  incident_with_reflection(const IncidentField  &field,
-                           const GreensFunction &green,
-                           const Vector3        &point);
 
   /**
    * The operator of the problem. The unknown is the pressure, or a multiple of its normal

@@ -3,9 +3,9 @@
 
 #include <bragg/acoustics/problem.h>
 #include <bragg/operators/system.h>
-#include <mutex>
 
 #include <functional>
+#include <mutex>
 #include <string>
 #include <vector>
 
@@ -21,6 +21,12 @@ namespace bragg::internal
 
     /** Told, as soon as it is known, what was chosen and why. */
     std::function<void(const std::string &)> log;
+
+    /**
+     * Whether the tolerance must hold against the exact operator. A resonance magnifies the error
+     * of the stored one, which is then assembled again, more accurately.
+     */
+    bool bounds_exact_residual = true;
   };
 
   /** What solve() would do. */
@@ -89,12 +95,19 @@ namespace bragg::internal
     void
     assemble() const;
 
+    /** Changes the equation, and returns why, if the iteration shows it to be too inexact. */
+    std::optional<std::string>
+    sharpen(const Iteration &iteration) const;
+
     /** What the operators leave of the memory limit. */
     double
     spare_bytes() const;
 
     const std::shared_ptr<const Discretization> discretization;
     const SolverSettings                        settings;
+
+    /** Of the residual. The equation's is that of the operator. */
+    const double tolerance;
 
     mutable std::mutex mutex;
     mutable Equation   equation;

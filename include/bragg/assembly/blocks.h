@@ -25,7 +25,8 @@ namespace bragg::internal
                  const Equation            &equation,
                  const std::vector<Target> &targets,
                  std::size_t                source_piece,
-                 MatrixView                 block);
+                 MatrixView                 block,
+                 Path                       path = Path::direct);
 
   PointBatch
   make_batch(const std::vector<Target> &targets, const Placement &placement = {});

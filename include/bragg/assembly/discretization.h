@@ -3,6 +3,7 @@
 
 #include <bragg/geometry/lagrange_basis.h>
 #include <bragg/geometry/structure.h>
+#include <bragg/numerics/kernels.h>
 #include <bragg/numerics/matrix.h>
 
 #include <vector>
@@ -21,16 +22,35 @@ namespace bragg::internal
   /** An element in the form that quadrature works on. */
   struct ElementGeometry
   {
-    ElementGeometry(const Element &element, const Degrees &pressure_degrees);
+    ElementGeometry(const Element                &element,
+                    const Degrees                &pressure_degrees,
+                    const std::array<Grading, 2> &gradings = {});
 
     /** Like Element::evaluate(), but relative to the center. */
     SurfacePoint
+    evaluate_ungraded(const ReferencePoint &point) const;
+
+    /** The same in the coordinates of the pressure, which a grading sets apart. */
+    SurfacePoint
     evaluate(const ReferencePoint &point) const;
 
-    Shape        shape;
-    unsigned int degree;
-    Vector3      center;
-    double       radius;
+    bool
+    is_graded() const
+    {
+      return gradings != std::array<Grading, 2>{};
+    }
+
+    /** In the coordinates of the pressure. It refers to this object. */
+    PolynomialSurface
+    surface() const
+    {
+      return {coefficients.data(), degrees, is_graded() ? stretches.data() : nullptr};
+    }
+
+    Shape   shape;
+    Degrees degrees;
+    Vector3 center;
+    double  radius;
 
     /** Half of the longest extent along u and along v. */
     std::array<double, 2> half_lengths = {};
@@ -40,6 +60,12 @@ namespace bragg::internal
 
     /** The position relative to the center, in the monomials of LagrangeBasis. */
     std::vector<Vector3> coefficients;
+
+    std::array<Grading, 2> gradings;
+    std::array<Cubic, 2>   stretches = {};
+
+    /** The unit normal of a flat element, and else zero. */
+    Vector3 flat_normal;
 
     /** Of the pressure. */
     const LagrangeBasis *basis;

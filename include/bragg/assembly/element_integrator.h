@@ -15,7 +15,7 @@ namespace bragg::internal
   class ElementIntegrator
   {
   public:
-    explicit ElementIntegrator(const Equation &equation);
+    explicit ElementIntegrator(const Equation &equation, Path path = Path::direct);
 
     ~ElementIntegrator();
 

@@ -2,11 +2,23 @@
 #define bragg_assembly_greens_function_h
 
 #include <bragg/geometry/lattice.h>
+#include <bragg/numerics/kernels.h>
 
+#include <memory>
 #include <optional>
 
 namespace bragg::internal
 {
+  /** The ways from a source to a target. The last two lead to the target's mirror image. */
+  enum class Path
+  {
+    direct,
+    reflected,
+
+    /** Only what an impedance ground adds to the reflection in a rigid one. */
+    ground_wave
+  };
+
   /** The medium at one frequency: G = exp(ikr) / (4 pi r), and its reflection in the ground. */
   struct GreensFunction
   {
@@ -28,7 +40,20 @@ namespace bragg::internal
       return std::sqrt(std::norm(wavenumber));
     }
 
-    /** Adds a field's reflection at a point, given that field at the point's mirror image. */
+    /** For the weights that Kernel has after its wavenumber. It refers to this object. */
+    Kernel
+    kernel(const Path path, const std::array<Complex, 4> &weights) const
+    {
+      return {wavenumber,
+              weights[0],
+              weights[1],
+              weights[2],
+              weights[3],
+              path == Path::direct ? nullptr : ground_wave.get(),
+              path == Path::ground_wave};
+    }
+
+    /** Adds a field's reflection but for the ground wave, given the field at the mirror image. */
     void
     add_reflection(const FieldValue &at_image, FieldValue &sum) const
     {
@@ -41,17 +66,15 @@ namespace bragg::internal
 
     /** The factor with which the far field in the mirrored direction adds to that in this one. */
     Complex
-    far_field_reflection(const Vector3 &direction) const
-    {
-      // The origin's image lies elsewhere unless the ground passes through it.
-      const double detour = dot(direction, ground->mirror_point({}));
-      return ground->reflection_coefficient * std::exp(-imaginary_unit * wavenumber * detour);
-    }
+    far_field_reflection(const Vector3 &direction) const;
 
     /** A positive imaginary part attenuates. */
-    Complex               wavenumber;
-    std::optional<Ground> ground;
-  };
+  Complex               wavenumber;
+  std::optional<Ground> ground;
+
+  /** Of an impedance ground, whose reflection coefficient is then 1. */
+  std::shared_ptr<const GroundWave> ground_wave;
+};
 } // namespace bragg::internal
 
 #endif

@@ -16,6 +16,12 @@ namespace bragg::internal
     reinit(const ElementGeometry &element,
 
            const std::array<unsigned int, 2> &n_points);
+
+    /** On a part of a quadrilateral. */
+    void
+    reinit(const ElementGeometry             &element,
+           const ReferenceBox                &box,
+           const std::array<unsigned int, 2> &n_points);
   };
 } // namespace bragg::internal
 

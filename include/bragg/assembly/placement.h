@@ -2,6 +2,7 @@
 #define bragg_assembly_placement_h
 
 #include <bragg/assembly/discretization.h>
+#include <bragg/assembly/greens_function.h>
 
 namespace bragg::internal
 {
@@ -30,6 +31,12 @@ namespace bragg::internal
     {
       return {ground.mirror_point(target_site) - source_site, true, ground.normal,
               ground.reflection_coefficient};
+    }
+
+    Path
+    path() const
+    {
+      return mirrored ? Path::reflected : Path::direct;
     }
 
     /** Whether a cell acts on itself, so that singular integrals arise. */

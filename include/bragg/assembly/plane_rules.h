@@ -17,9 +17,11 @@ namespace bragg::internal
     std::array<double, 2> size   = {1, 1};
   };
 
+  /** The box is in the element's own coordinates, and the rule in those of its pressure. */
   void
   append_gauss_rule(Shape                              shape,
-                    const ReferenceBox                &box,
+                    const std::array<Grading, 2>      &gradings,
+                    ReferenceBox                       box,
                     const std::array<unsigned int, 2> &n_points,
                     PlaneRule                         &rule);
 
@@ -29,7 +31,34 @@ namespace bragg::internal
     std::array<double, 2> half_lengths;
     double                radius;
     double                bending;
+
+    /** How many times a grading multiplies the polynomial degree of the kernel. */
+    std::array<double, 2> stretches;
+
+    /** Relative to the element's. */
+    Vector3 center;
   };
+
+  PatchSize
+  patch_size(const ElementGeometry &element);
+
+  PatchSize
+  patch_size(const ElementGeometry &element, const ReferenceBox &box);
+
+  /** Calls @p visit with the halves of a slender box, or else its quarters. */
+  template <typename Visitor>
+  void
+  for_each_part(const ReferenceBox &box, const PatchSize &size, const Visitor &visit)
+  {
+    constexpr double         slender = 1.4391;
+    const std::array<int, 2> parts = {size.half_lengths[1] > slender * size.half_lengths[0] ? 1 : 2,
+                                      size.half_lengths[0] > slender * size.half_lengths[1] ? 1 :
+                                                                                              2};
+    const std::array<double, 2> step = {box.size[0] / parts[0], box.size[1] / parts[1]};
+    for (int j = 0; j < parts[1]; ++j)
+      for (int i = 0; i < parts[0]; ++i)
+        visit(ReferenceBox{{box.corner[0] + i * step[0], box.corner[1] + j * step[1]}, step});
+  }
 
   /** The integrand and how well to integrate it. */
   struct Accuracy
@@ -50,18 +79,20 @@ namespace bragg::internal
                       const Accuracy      &accuracy,
                       double               distance);
 
-  /** Makes a padded rule that is graded towards a point, given relative to the element's center. */
+  /** A rule on the box that is finer towards a point, given relative to the element's center. */
   void
-  make_graded_rule(const ElementGeometry &element,
-                   const Vector3         &point,
-                   const Accuracy        &accuracy,
-                   PlaneRule             &rule);
+  append_subdivided_rule(const ElementGeometry &element,
+                         const Vector3         &point,
+                         const Accuracy        &accuracy,
+                         const ReferenceBox    &box,
+                         PlaneRule             &rule);
 
   /**
    * Makes a padded rule for Hadamard's finite part of an integrand that grows like 1 / r^3, or
-   * less, at an interior point. Its coordinates are relative to that point.
+   * less, at an interior point. Its coordinates are relative to that point. Where the mapping is
+   * far from linear it covers only a box round the point, and returns the boxes that are left.
    */
-  void
+  std::vector<ReferenceBox>
   make_finite_part_rule(const ElementGeometry &element,
                         const ReferencePoint  &point,
                         const Accuracy        &accuracy,

@@ -66,6 +66,13 @@ namespace bragg::internal
   {
     return pressure_basis(shape, Degrees{degree, degree});
   }
+
+  /** The factor along u of a quadrilateral's pressure basis. */
+  inline const LagrangeBasis &
+  line_basis(const unsigned int degree)
+  {
+    return pressure_basis(Shape::quadrilateral, Degrees{degree, 0});
+  }
 } // namespace bragg::internal
 
 #endif

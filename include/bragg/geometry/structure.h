@@ -2,6 +2,7 @@
 #define bragg_geometry_structure_h
 
 #include <bragg/geometry/element.h>
+#include <bragg/geometry/grading.h>
 #include <bragg/geometry/lattice.h>
 
 #include <optional>
@@ -16,6 +17,9 @@ namespace bragg::internal
 
     /** Multiplies the weight of the differentiated equation at the element's collocation points. */
     double coupling_share = 1;
+
+    /** Along u and v of a quadrilateral. */
+    std::array<Grading, 2> gradings = {};
   };
 
   /**

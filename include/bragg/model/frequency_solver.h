@@ -1,53 +1,52 @@
 #ifndef bragg_model_frequency_solver_h
 #define bragg_model_frequency_solver_h
 
-#include <bragg/model/receivers.h>
+#include <bragg/model/error_estimate.h>
 
 namespace bragg::internal
 {
-  /** The contents of a bragg::Solution. */
-  struct SolvedField : Solution
-  {
-    std::shared_ptr<const ModelData> model;
-    Problem                          problem;
-
-    /** May be empty. */
-    IncidentField incident;
-
-    std::vector<ReceiverValues>
-    evaluate(const std::vector<ReceiverSet> &sets, const bool with_velocity = false) const
-    {
-      return evaluate_receivers(sets, problem, incident, surface_field(problem, unknowns),
-                                with_velocity);
-    }
-  };
-
-  /** The core behind bragg::Solver. */
+  /** The core behind bragg::Solver. It refines until the estimate meets the demand. */
   class FrequencySolver
   {
   public:
     FrequencySolver(const std::shared_ptr<const ModelData> &model,
                     double                                  frequency,
-                    SolverSettings                          settings);
+                    SolverSettings                          settings,
+                    const Demand                           &demand = {});
 
     /** The field of all that makes sound, or with @p each_source that of each source alone. */
-    std::vector<SolvedField>
-    solve(bool each_source);
+    std::shared_ptr<const SolvedField>
+    solve(bool each_source = false);
 
+    /** With the mesh that solve() ends on. */
     const Problem &
     problem();
 
-    /** Assembles on the first call. */
+    /** Of problem(). It is assembled once. */
     const SystemSolver &
     system();
+
+    /** With the mesh that solve() starts from, which takes no solving. */
+    Problem
+    first_problem() const;
 
     const std::shared_ptr<const ModelData> model;
     const SolverSettings                   settings;
 
   private:
-    std::recursive_mutex        mutex;
-    Problem                     current;
-    std::optional<SystemSolver> assembled;
+    class Search;
+
+    /** A field without unknowns. */
+    SolvedField
+    start(bool each_source) const;
+
+    const double frequency;
+    const Demand demand;
+
+    std::recursive_mutex               mutex;
+    std::optional<Problem>             settled;
+    std::unique_ptr<SystemSolver>      assembled;
+    std::shared_ptr<const SolvedField> of_all_sources;
   };
 } // namespace bragg::internal
 

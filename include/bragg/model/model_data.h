@@ -1,11 +1,15 @@
 #ifndef bragg_model_model_data_h
 #define bragg_model_model_data_h
 
-#include <atomic>
 #include <bragg/model/settings.h>
+
+#include <atomic>
 
 namespace bragg::internal
 {
+  struct ModelData;
+  struct Patches;
+
   struct NamedSurface
   {
     std::string name;
@@ -18,11 +22,48 @@ namespace bragg::internal
   {
     std::string name;
 
-    /** With its amplitude, at a wavenumber. */
-    std::function<IncidentField(Complex)> field;
+    /** With its amplitude. Empty if the source has members. */
+    std::function<IncidentField(const GreensFunction &)> field;
 
     std::optional<Vector3> position;
-    bool                   is_silent = false;
+    std::optional<Vector3> direction   = {};
+    bool                   is_silent   = false;
+    bool                   is_coherent = true;
+
+    /** Whether it is a monopole or a plane wave, or made of such. */
+    bool is_elementary = false;
+
+    /** Multiplies the amplitude at a frequency in hertz. May be empty. */
+    std::function<double(double)> gain = {};
+
+    /** The independent sources that it consists of, given a count that they may follow. */
+    std::function<std::vector<NamedSource>(unsigned int)> members             = {};
+    bool                                                  has_automatic_count = false;
+  };
+
+  /** A third octave. */
+  struct Band
+  {
+    /** 0 for that of 1 kHz. */
+    int number = 0;
+
+    /** The nominal one, in hertz. */
+    double centre = 0;
+
+    /** Its share of the A-weighted energy in all of the model's bands. */
+    double weight = 0;
+  };
+
+  /** A panel whose far field is compared with that of a flat plate. */
+  struct Diffuser
+  {
+    Vector3 normal;
+
+    /** The set of receivers, and those of its directions that lie in front. */
+    std::size_t               set = 0;
+    std::vector<unsigned int> directions;
+
+    std::shared_ptr<const ModelData> plate;
   };
 
   struct ReceiverSet
@@ -56,17 +97,36 @@ namespace bragg::internal
   /** The contents of a Model, read and checked. */
   struct ModelData : ModelSettings
   {
-    /** Ascending and distinct. */
+    /** Ascending and distinct. With bands, these are only the first of those to be solved. */
     std::vector<double> frequencies;
+    std::vector<Band>   bands;
 
-    std::vector<Part>                     parts;
+    std::vector<Part> parts;
+
+    /** The mesh as drawn. It is solved on only if no accuracy is in force. */
     std::shared_ptr<const Discretization> discretization;
+
+    /** Null unless there is an accuracy or an estimate. */
+    std::shared_ptr<const Patches> patches;
+
+    /** Of an impedance ground, at a frequency in hertz. */
+    std::function<Complex(double)> ground_admittance;
 
     /** Indexed by Piece::surfaces. */
     std::vector<NamedSurface> surfaces;
 
+    /** Whether a wetted one has a velocity or a pressure at some frequency. */
+    bool has_driven_surface = false;
+
     std::vector<NamedSource> sources;
     std::vector<ReceiverSet> receivers;
+
+    std::optional<Diffuser> diffuser;
+
+    /** Where the error is estimated: the receivers, a sample of them, or points on the surface. */
+    std::vector<ReceiverSet> probes;
+    bool                     probes_are_receivers  = false;
+    bool                     probes_are_on_surface = false;
 
     /** Every entry, those that only the program reads too. */
     std::shared_ptr<ParameterFile> file;
@@ -77,9 +137,11 @@ namespace bragg::internal
     Problem
     problem(double frequency) const;
 
-    /** The sum of all sources. */
-    IncidentField
-    incident_field(Complex wavenumber) const;
+    Problem
+    problem(double                                       frequency,
+            const std::shared_ptr<const Discretization> &mesh,
+            double                                       own_tolerance) const;
+
 
     /** Whether a source or a surface makes sound. */
     bool

@@ -9,9 +9,13 @@ namespace bragg::internal
 {
   /** Builds the geometry. Throws an Error for bad input. Plugins look for files in @p directory. */
   std::shared_ptr<const ModelData>
-  read_model(std::shared_ptr<ParameterFile> file, const std::filesystem::path &directory);
+  read_model(const std::shared_ptr<ParameterFile> &file, const std::filesystem::path &directory);
 
   // Its stages follow, in their order.
+
+  /** `Frequencies`, or `Bands` and their `Spectrum`. */
+  void
+  read_frequencies(Section &top_level, ModelData &model);
 
   /** These three are steps of read_settings(). */
   Medium
@@ -40,6 +44,20 @@ namespace bragg::internal
 
   void
   read_receivers(ParameterFile &file, const plugins::Context &context, ModelData &model);
+
+  void
+  read_diffuser(ParameterFile &file, ModelData &model);
+
+  /** The numbers of third octaves, ascending. */
+  std::vector<int>
+  parse_bands(const std::string &text);
+
+  /** Decibels by hertz, from the table that an entry names in place of one of the keywords. */
+  std::map<double, double>
+  read_levels(Section                        &section,
+              const std::string              &entry,
+              const std::vector<std::string> &keywords,
+              std::vector<std::string>       &notes);
 
   /** Refuses @p what, before it is allocated, if it takes more than the memory limit. */
   void

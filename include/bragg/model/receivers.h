@@ -22,7 +22,7 @@ namespace bragg::internal
   /** The field at the points of one ReceiverSet. Blocked points hold NaN. */
   struct ReceiverValues
   {
-    /** The total pressure; in the far field, the scattered wave's amplitude. */
+    /** The total pressure, or a far field's amplitude. NaN for independent sources, as the next. */
     ComplexVector pressure;
 
     /**
@@ -33,15 +33,34 @@ namespace bragg::internal
 
     /** Empty unless asked for. */
     std::vector<ComplexVector3> velocity;
+
+    /** The squares of their moduli, summed over the independent fields. */
+    std::vector<double> energy          = {};
+    std::vector<double> incident_energy = {};
   };
 
-  /** The incident field may be empty. */
+  /** With a row for each point of a set, zero if it is blocked, and a column for each field. */
+  struct PointFields
+  {
+    Matrix scattered;
+    Matrix incident;
+
+    /** Of a single field, if asked for. */
+    std::vector<ComplexVector3> velocity;
+  };
+
+  /** An incident field may be empty. Without surface fields, nothing is scattered. */
+  std::vector<PointFields>
+  evaluate_fields(const std::vector<ReceiverSet>   &sets,
+                  const Problem                    &problem,
+                  const std::vector<IncidentField> &incident,
+                  const std::vector<SurfaceField>  &fields,
+                  bool                              with_velocity = false);
+
   std::vector<ReceiverValues>
-  evaluate_receivers(const std::vector<ReceiverSet> &sets,
-                     const Problem                  &problem,
-                     const IncidentField            &incident,
-                     const SurfaceField             &field,
-                     bool                            with_velocity = false);
+  summarise(const std::vector<ReceiverSet> &sets,
+            const std::vector<PointFields> &fields,
+            bool                            are_independent);
 } // namespace bragg::internal
 
 #endif

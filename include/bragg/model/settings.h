@@ -8,6 +8,9 @@ namespace bragg::internal
 {
   class ParameterFile;
 
+  /** In decibels. */
+  constexpr double default_accuracy = 0.1;
+
   /** The subsections Medium, Lattice, Ground, Discretization and Solver. */
   struct ModelSettings
   {
@@ -19,6 +22,12 @@ namespace bragg::internal
     Coupling              coupling;
     double                tolerance = 1e-4;
     SolverSettings        solver;
+
+    /** In decibels, if it is in force. Degree and tolerance then hold only if they are set. */
+    std::optional<double> accuracy;
+    bool                  is_degree_set    = false;
+    bool                  is_tolerance_set = false;
+    bool                  is_estimated     = false;
 
     /** Repairs, warnings and choices made while reading, for the log. */
     std::vector<std::string> notes;

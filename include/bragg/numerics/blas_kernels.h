@@ -12,6 +12,10 @@ namespace bragg::internal
    */
   std::string
   blas_kernel_name();
+
+  /** OpenBLAS is built for so many threads at most, and holds OpenMP to them. */
+  int
+  blas_thread_limit();
 } // namespace bragg::internal
 
 #endif

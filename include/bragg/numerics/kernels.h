@@ -7,6 +7,8 @@
 
 namespace bragg::internal
 {
+  class GroundWave;
+
   /**
    * The weights of G = exp(ikr) / (4 pi r) and its derivatives along the normals at the target x
    * and at the source y.
@@ -18,6 +20,12 @@ namespace bragg::internal
     Complex target_derivative;
     Complex source_derivative;
     Complex both_derivatives;
+
+    /** If set, either the targets or the sources are mirror images, and this adds to G. */
+    const GroundWave *ground_wave = nullptr;
+
+    /** Whether the ground wave replaces G instead. */
+    bool is_ground_wave_alone = false;
   };
 
   /** Arrays that SIMD code reads or writes have a multiple of this length. */
@@ -88,11 +96,17 @@ namespace bragg::internal
     std::vector<double> storage;
   };
 
-  /** A surface whose point at (s, t) is the sum of coefficients[i + (degree + 1) j] s^i t^j. */
+  /** The coefficients of 1, s, s^2 and s^3. */
+  using Cubic = std::array<double, 4>;
+
+  /** A surface whose point at (s, t) is the sum of coefficients[i + (degrees[0] + 1) j] s^i t^j. */
   struct PolynomialSurface
   {
-    const Vector3 *coefficients = nullptr;
-    unsigned int   degree       = 0;
+    const Vector3              *coefficients = nullptr;
+    std::array<unsigned int, 2> degrees      = {};
+
+    /** If set, s and t each pass through one of two cubics first. */
+    const Cubic *stretches = nullptr;
   };
 
   /** A quadrature rule in the coordinates of a PolynomialSurface. */

@@ -18,6 +18,9 @@ namespace bragg::internal
   {
     std::vector<Target> targets;
     std::vector<double> distances;
+
+    /** The indices of those that lie on mirror images. */
+    std::vector<unsigned int> mirrored;
   };
 
   /**

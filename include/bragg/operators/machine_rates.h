@@ -46,6 +46,10 @@ namespace bragg::internal::machine
   constexpr double tree_entries_per_row           = 1500;
   constexpr double tree_entries_per_neighbour_row = 300;
 
+  /** Over an impedance ground: how much longer an entry takes, and what fmm stores besides. */
+  constexpr double ground_wave_slowdown        = 2.5;
+  constexpr double ground_wave_entries_per_row = 1500;
+
   /** Iterations with a typical preconditioner, and with the factors of the whole operator. */
   constexpr double typical_iterations            = 30;
   constexpr double iterations_with_exact_inverse = 3;

@@ -23,12 +23,15 @@ namespace bragg::plugins
     double lowest_frequency  = 0;
     double highest_frequency = 0;
 
-    /** The degree of the pressure. */
+    /** The degree of the pressure, or a typical one where that adapts. */
     unsigned int degree = 0;
 
     /** Adds sentences to the log; a warning begins with "Warning: ". Call it only within
      * parse_parameters(). */
     std::function<void(const std::string &)> add_note = [](const std::string &) {};
+
+    /** If so, Bragg refines a part's mesh for each frequency, and it need only follow the shape. */
+    bool is_adaptive = false;
   };
 
   /**

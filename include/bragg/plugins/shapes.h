@@ -44,8 +44,9 @@ namespace bragg::plugins
 
   private:
     Entries      entries;
-    unsigned int degree     = 0;
-    double       wavelength = 0;
+    unsigned int degree      = 0;
+    double       wavelength  = 0;
+    bool         is_adaptive = false;
   };
 
   /** The image of the unit interval, in a prism's cross section. */

@@ -8,6 +8,7 @@
 #include <array>
 #include <complex>
 #include <optional>
+#include <vector>
 
 namespace bragg::plugins
 {
@@ -49,6 +50,31 @@ namespace bragg::plugins
     direction() const
     {
       return std::nullopt;
+    }
+
+    /** A monopole if it has a position, and else a plane wave. */
+    struct Member
+    {
+      std::optional<dealii::Point<3>> position;
+      dealii::Tensor<1, 3>            direction;
+    };
+
+    /**
+     * If there are any, these independent sources share the power and take the place of evaluate().
+     * Where their number is the suggested one, they must lie evenly along a curve, in order, and
+     * Bragg triples it until the levels settle.
+     */
+    virtual std::vector<Member>
+    members(unsigned int /*suggested_count*/) const
+    {
+      return {};
+    }
+
+    /** Further points, between the members, that Bragg checks to be in the fluid. */
+    virtual std::vector<dealii::Point<3>>
+    outline() const
+    {
+      return {};
     }
   };
 } // namespace bragg::plugins

@@ -49,6 +49,16 @@ namespace bragg::internal
     OutputSettings                   output;
     Resume                           resume = Resume::automatic;
 
+    /** The model as a store of format 1 knew it: where the defaults adapt, it had degree 2. */
+    std::shared_ptr<const ModelData> of_format_1;
+
+    /** Whether the output needs nothing but the receivers' pressures. */
+    bool only_receivers = false;
+
+    /** The first mesh at the highest frequency, and what a solution on it takes in the store. */
+    std::shared_ptr<const Discretization> expected_mesh;
+    std::size_t                           expected_store_bytes = 1;
+
     /** The processes of a node share its memory. */
     unsigned int n_sharing_memory = 1;
 

@@ -85,11 +85,16 @@ namespace bragg::internal::output
   OwnFiles::OwnFiles(fs::path directory)
     : directory(std::move(directory))
   {
-    const fs::path path = this->directory / list_name;
-    if (!is_taken(path))
-      return;
+    const fs::path  path = this->directory / list_name;
+    std::error_code ignored;
+    const bool      has_solution = std::any_of(
+           fs::directory_iterator(this->directory / "store", ignored), {},
+           [](const fs::directory_entry &entry) { return entry.path().extension() == ".solution"; });
     std::ifstream list(path);
-    std::string   name;
+    is_lost = is_taken(path) ? list && list.peek() <= 0 : has_solution;
+    if (is_lost || !is_taken(path))
+      return;
+    std::string name;
     if (!std::getline(list, name) || name != list_header)
       throw_foreign(path);
     for (std::string stamp; std::getline(list, stamp, ' ') && std::getline(list, name);)
@@ -100,9 +105,18 @@ namespace bragg::internal::output
   void
   OwnFiles::refuse_foreign(const Names &names) const
   {
+    if (const Names foreign = unlisted(names); !foreign.empty() && !is_lost)
+      throw_foreign(directory / foreign[0]);
+  }
+
+  OwnFiles::Names
+  OwnFiles::unlisted(const Names &names) const
+  {
+    Names result;
     for (const std::string &name : names)
       if (files.count(name) == 0 && is_taken(directory / name))
-        throw_foreign(directory / name);
+        result.push_back(name);
+    return result;
   }
 
   OwnFiles::Names

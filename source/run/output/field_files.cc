@@ -49,32 +49,50 @@ namespace bragg::internal::output
   std::string
   FieldFiles::Series::file_name(const double frequency) const
   {
-    return "fields/" + name + '_' + number(frequency) + "Hz.vtu";
+    return "fields/" + name + (frequency == 0 ? "" : '_' + number(frequency) + "Hz") + ".vtu";
   }
 
   FieldFiles::FieldFiles(const Job &job)
     : job(job)
+    , steps(job.data->bands.empty() ? job.data->frequencies : std::vector<double>())
   {
+    for (const Band &band : job.data->bands)
+      steps.push_back(band.centre);
+    const bool has_bands = !job.data->bands.empty();
     if (job.output.surface_fields != SurfaceFields::listed ||
         !job.output.surface_frequencies.empty())
-      all_series.push_back(
-        {"surface",
-         surface_frequencies(job,
-                             surface.emplace(SurfaceGrid{job, *job.data->discretization}).field_bytes()),
-         {}});
+      {
+        if (has_bands || (job.only_receivers && has_fewer_receivers(*job.data)))
+          all_series.push_back({"surface", "", {0}, {}});
+        else
+          {
+            surface_bytes = SurfaceGrid{job, *job.expected_mesh}.field_bytes();
+            all_series.push_back(
+              {"surface", "Surface", surface_frequencies(job, surface_bytes), {}});
+          }
+      }
     for (std::size_t s = 0; s < job.data->receivers.size(); ++s)
-      if (!is_far_field(job.data->receivers[s]))
-        all_series.push_back(
-          {"receivers-" + file_name_text(job.data->receivers[s].name), job.data->frequencies, s});
+      if (const ReceiverSet &set = job.data->receivers[s]; !is_far_field(set))
+        {
+          all_series.push_back(
+            {"receivers-" + file_name_text(set.name), "Receivers " + set.name, steps, s});
+          if (has_bands)
+            all_series.push_back(
+              {"rating-" + file_name_text(set.name), "Receivers " + set.name, {0}, s});
+        }
   }
 
   std::string
   FieldFiles::describe() const
   {
-    if (!surface)
+    if (surface_bytes == 0 && job.data->bands.empty() &&
+        job.output.surface_fields == SurfaceFields::automatic)
+      return "none, as the receivers are fewer than the sources and take their place; `Surface "
+             "fields = all` solves for the sources";
+    if (surface_bytes == 0)
       return "none";
     const std::size_t count = all_series[0].frequencies.size();
-    const std::string size  = ", " + byte_size(surface->field_bytes()) + " each before compression";
+    const std::string size  = ", " + byte_size(surface_bytes) + " each before compression";
     if (count == job.data->frequencies.size())
       return "at every frequency" + size;
     const std::string text = "at " + std::to_string(count) + " of " +
@@ -85,19 +103,21 @@ namespace bragg::internal::output
            byte_size(automatic_surface_bytes) + "; `all` or a list of frequencies writes others.";
   }
 
-  std::vector<std::string>
-  FieldFiles::collection_names() const
+  std::vector<std::array<std::string, 2>>
+  FieldFiles::collections() const
   {
-    std::vector<std::string> names;
+    std::vector<std::array<std::string, 2>> result;
     for (const Series &series : all_series)
-      names.push_back(series.name + ".pvd");
-    return names;
+      result.push_back({series.name + ".pvd", series.title});
+    return result;
   }
 
   std::vector<std::string>
   FieldFiles::file_names() const
   {
-    std::vector<std::string> names = collection_names();
+    std::vector<std::string> names;
+    for (const Series &series : all_series)
+      names.push_back(series.name + ".pvd");
     for (const Series &series : all_series)
       for (const double frequency : series.frequencies)
         names.push_back(series.file_name(frequency));
@@ -105,20 +125,45 @@ namespace bragg::internal::output
   }
 
   void
-  FieldFiles::write_frequency(const FrequencyResult &result,
-                              const ComplexVector   &surface_pressure) const
+  FieldFiles::write_frequency(const FrequencyResult &result, const SolvedField &field) const
   {
     for (const Series &series : all_series)
-      if (series.has(result.frequency))
+      if (job.data->bands.empty() && series.has(result.frequency))
         {
           const std::filesystem::path path =
             job.output.directory / series.file_name(result.frequency);
+          const FieldLabel label{result.frequency, result.statistics.converged,
+                                 result.quality.error_db, field.excitations.are_independent};
           if (series.set)
             write_receiver_field(path, job.data->receivers[*series.set],
-                                 result.receivers[*series.set], result);
+                                 result.receivers[*series.set], label);
           else
-            surface->write(path, &result, surface_pressure);
+            {
+              std::vector<ComplexVector> pressures;
+              for (SurfaceField &column : field.surface_fields(field.main))
+                pressures.push_back(std::move(column.pressure));
+              SurfaceGrid{job, *field.main.problem.discretization}.write(path, label, pressures);
+            }
         }
+  }
+
+  void
+  FieldFiles::write_bands(const BandResults &results) const
+  {
+    std::vector<bool> converged;
+    for (std::size_t b = 0; b <= steps.size(); ++b)
+      {
+        const BandResult &band = b < steps.size() ? results.bands[b] : results.rating;
+        const double      step = b < steps.size() ? steps[b] : 0;
+        for (const Series &series : all_series)
+          if (series.set && series.has(step))
+            write_receiver_field(job.output.directory / series.file_name(step),
+                                 job.data->receivers[*series.set], band.receivers[*series.set],
+                                 {step, band.converged, band.levels[*series.set].error_db, true});
+        converged.push_back(band.converged);
+      }
+    converged.pop_back();
+    write_collections(converged);
   }
 
   void
@@ -126,12 +171,17 @@ namespace bragg::internal::output
   {
     for (const Series &series : all_series)
       {
-        std::string data_sets;
+        const auto data_set = [&](const double step) {
+          return "<DataSet" + xml_attribute("timestep", number(step)) +
+                 xml_attribute("file", series.file_name(step)) + "/>";
+        };
+        std::string data_sets = series.has(0) ? data_set(0) + '\n' : "";
+        if (const std::filesystem::path path = job.output.directory / series.file_name(0);
+            series.has(0) && !series.set && !exists(path))
+          SurfaceGrid{job, *job.data->discretization}.write(path);
         for (std::size_t i = 0; i < converged.size(); ++i)
-          if (series.has(job.data->frequencies[i]))
-            data_sets += "<DataSet" + xml_attribute("timestep", number(job.data->frequencies[i])) +
-                         xml_attribute("file", series.file_name(job.data->frequencies[i])) +
-                         (converged[i] ? "/>\n" : "/> <!-- not converged -->\n");
+          if (series.has(steps[i]))
+            data_sets += data_set(steps[i]) + (converged[i] ? "\n" : " <!-- not converged -->\n");
         if (!data_sets.empty())
           write_atomically(job.output.directory / (series.name + ".pvd"),
                            "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" "

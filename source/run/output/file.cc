@@ -68,6 +68,14 @@ namespace bragg::internal::output
   }
 
   void
+  File::synchronize()
+  {
+    // Some file systems cannot, and have nothing better.
+    if (::fsync(descriptor) != 0 && errno != EINVAL && errno != ENOTSUP)
+      throw_write_error(path);
+  }
+
+  void
   File::close()
   {
     if (::close(std::exchange(descriptor, -1)) != 0)
@@ -87,11 +95,21 @@ namespace bragg::internal::output
   }
 
   void
-  AtomicFile::commit()
+  AtomicFile::commit(const bool is_durable)
   {
+    // Otherwise a power cut may keep the new name and lose the content.
+    if (is_durable)
+      synchronize();
     close();
     if (::rename(temporary_path(destination).c_str(), destination.c_str()) != 0)
       throw_write_error(destination);
+    if (const int directory =
+          is_durable ? ::open((destination.parent_path() / ".").c_str(), O_RDONLY | O_CLOEXEC) : -1;
+        directory >= 0)
+      {
+        ::fsync(directory);
+        ::close(directory);
+      }
   }
 
   std::filesystem::path

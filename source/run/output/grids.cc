@@ -83,9 +83,12 @@ namespace bragg::internal::output
     {
       constexpr double     bending_per_facet = 0.1;
       const LagrangeBasis &basis             = *element.basis;
-      const bool           is_curved         = element.degree > 1 && element.bending > 1e-6;
+      const bool           is_curved =
+        std::max(element.degrees[0], element.degrees[1]) > 1 && element.bending > 1e-6;
       const double facets = std::clamp(std::ceil(element.bending / bending_per_facet), 2., 8.);
-      const int order = std::max({basis.degrees[0], basis.degrees[1], is_curved ? static_cast<unsigned int>(facets) : 1U});
+      const int    order  = std::max({basis.degrees[0], basis.degrees[1],
+                                  is_curved ? static_cast<unsigned int>(facets) : 1U,
+                                  element.is_graded() ? 3U : 1U});
       thread_local std::map<std::pair<const LagrangeBasis *, int>, CellLayout> layouts;
       return layouts.try_emplace({&basis, order}, basis, order).first->second;
     }
@@ -188,23 +191,31 @@ namespace bragg::internal::output
       return names;
     }
 
-    /** Adds what surfaces and receivers both show of `pressure(point)`. It has to come first. */
-    template <typename Function>
+    /** Adds what surfaces and receivers both show, given functions of a point. It comes first. */
+    template <typename Pressure, typename Energy>
     void
-    add_pressure(VtuFile &file, const FrequencyResult &result, const Function &pressure)
+    add_pressure(VtuFile          &file,
+                 const FieldLabel &label,
+                 const Pressure   &pressure,
+                 const Energy     &energy)
     {
-      file.add_number("frequency_hz", result.frequency);
-      file.add_number("converged", result.statistics.converged ? 1 : 0);
+      file.add_number("frequency_hz", label.frequency);
+      file.add_number("converged", label.converged ? 1 : 0);
+      if (!std::isnan(label.error_db))
+        file.add_number("error_db", label.error_db);
       const auto add = [&](const std::string &name, const auto &quantity) {
-        file.add_array<float>("PointData", name, file.n_points,
-                              [&](const std::size_t i) { return quantity(pressure(i)); });
+        file.add_array<float>("PointData", name, file.n_points, quantity);
       };
-      add("p_re", [](const Complex &p) { return p.real(); });
-      add("p_im", [](const Complex &p) { return p.imag(); });
-      add("p_abs", [](const Complex &p) { return std::sqrt(std::norm(p)); });
-      add("p_phase_deg", [](const Complex &p) { return std::arg(p) * 180 / pi; });
+      if (!label.is_energy_sum)
+        {
+          add("p_re", [&](const std::size_t i) { return pressure(i).real(); });
+          add("p_im", [&](const std::size_t i) { return pressure(i).imag(); });
+          add("p_phase_deg", [&](const std::size_t i) { return std::arg(pressure(i)) * 180 / pi; });
+        }
+      add("p_abs", [&](const std::size_t i) { return std::sqrt(energy(i)); });
       // A soft surface has no level, and colour bars cannot show minus infinity.
-      add("spl_db", [](const Complex &p) { return std::max(sound_pressure_level(p), -200.); });
+      add("spl_db",
+          [&](const std::size_t i) { return std::max(sound_pressure_level(energy(i)), -200.); });
     }
   } // namespace
 
@@ -221,9 +232,9 @@ namespace bragg::internal::output
   }
 
   void
-  SurfaceGrid::write(const std::filesystem::path &path,
-                     const FrequencyResult       *result,
-                     const ComplexVector         &pressure) const
+  SurfaceGrid::write(const std::filesystem::path      &path,
+                     const FieldLabel                 &label,
+                     const std::vector<ComplexVector> &pressures) const
   {
     const Structure      &structure = discretization.structure;
     const auto            grid      = sample(discretization);
@@ -233,15 +244,21 @@ namespace bragg::internal::output
     VtuFile file(path, nodes.starts.back(), cells.starts.back());
     file.add_names("part_names", names_of(job.data->parts));
     file.add_names("surface_names", names_of(job.data->surfaces));
-    if (result == nullptr)
+    const auto pressure = [&](const std::size_t i, const std::size_t field = 0) {
+      const auto [node, piece, column] = nodes[i];
+      return std::inner_product(
+        node.shape_values->begin(), node.shape_values->end(),
+        &discretization.columns(piece, pressures[field].data())(node.first_dof, column), Complex());
+    };
+    if (pressures.empty())
       file.add_array<float>("PointData", "normal", file.n_points,
                             [&](const std::size_t i) { return nodes[i].thing.target.normal; });
     else
-      add_pressure(file, *result, [&](const std::size_t i) {
-        const auto [node, piece, column] = nodes[i];
-        return std::inner_product(
-          node.shape_values->begin(), node.shape_values->end(),
-          &discretization.columns(piece, pressure.data())(node.first_dof, column), Complex());
+      add_pressure(file, label, pressure, [&](const std::size_t i) {
+        double sum = 0;
+        for (std::size_t field = 0; field < pressures.size(); ++field)
+          sum += std::norm(pressure(i, field));
+        return sum;
       });
 
     const auto site = [&](const auto &place) {
@@ -263,8 +280,8 @@ namespace bragg::internal::output
                             cell.end_node;
                    },
                    [&](const std::size_t c) { return cells[c].thing.type; });
-    const auto add_label = [&](const std::string &name, const auto &label) {
-      file.add_array<std::uint32_t>("CellData", name, file.n_cells, label);
+    const auto add_label = [&](const std::string &name, const auto &number) {
+      file.add_array<std::uint32_t>("CellData", name, file.n_cells, number);
     };
     add_label("part", [&](const std::size_t c) { return structure.pieces[cells[c].piece].part; });
     add_label("site", [&](const std::size_t c) { return site(cells[c]); });
@@ -276,7 +293,7 @@ namespace bragg::internal::output
   write_receiver_field(const std::filesystem::path &path,
                        const ReceiverSet           &set,
                        const ReceiverValues        &values,
-                       const FrequencyResult       &result)
+                       const FieldLabel            &label)
   {
     // All cells are alike: their corners lie at these offsets from their first point.
     const std::size_t        size     = set.points.size();
@@ -299,7 +316,15 @@ namespace bragg::internal::output
         firsts.push_back(i);
 
     VtuFile file(path, size, firsts.size());
-    add_pressure(file, result, [&](const std::size_t i) { return values.pressure[i]; });
+    add_pressure(
+      file, label, [&](const std::size_t i) { return values.pressure[i]; },
+      [&](const std::size_t i) { return values.energy[i]; });
+    if (std::any_of(values.incident_energy.begin(), values.incident_energy.end(),
+                    [](const double energy) { return energy > 0; }))
+      file.add_array<float>("PointData", "insertion_loss_db", size, [&](const std::size_t i) {
+        return std::clamp(10 * std::log10(values.incident_energy[i] / values.energy[i]), -200.,
+                          200.);
+      });
     file.add_array<std::uint8_t>("PointData", "blocked", size,
                                  [&](const std::size_t i) { return set.is_blocked[i]; });
     // The intensity with a constant pressure picks the real or the imaginary part.

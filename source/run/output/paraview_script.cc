@@ -3,8 +3,17 @@
 
 namespace bragg::internal::output
 {
+  namespace
+  {
+    std::string
+    python_list(const Vector3 &vector)
+    {
+      return '[' + number(vector.x) + ", " + number(vector.y) + ", " + number(vector.z) + ']';
+    }
+  } // namespace
+
   std::string
-  paraview_script(const Job &job, const std::vector<std::string> &collections)
+  paraview_script(const Job &job, const std::vector<std::array<std::string, 2>> &collections)
   {
     // The build puts source/paraview/view.py into a string.
     std::string script =
@@ -15,14 +24,25 @@ namespace bragg::internal::output
       script.replace(start, script.find('\n', start) - start, value);
     };
 
-    const std::optional<Ground> &ground = job.data->discretization->structure.ground;
-    const Vector3                up     = ground ? ground->normal : Vector3{0, 0, 1};
-    std::string                  series;
-    for (const std::string &collection : collections)
-      series += python_text(collection) + ", ";
+    std::string series;
+    for (const auto &[file, title] : collections)
+      series += python_text(file) + ": " + python_text(title) + ", ";
+    std::string monopoles;
+    std::string waves;
+    for (const NamedSource &source : job.data->sources)
+      for (const NamedSource &member : source.members ? source.members(27) : std::vector{source})
+        if (!source.is_silent && (member.position || member.direction))
+          (member.position ? monopoles : waves) +=
+            python_list(member.position ? *member.position : *member.direction) + ", ";
+
+    const std::optional<Ground> &ground = job.data->ground;
     define("DIRECTORY", python_text(std::filesystem::absolute(job.output.directory).string()));
-    define("SERIES", '[' + series + ']');
-    define("UP", '[' + number(up.x) + ", " + number(up.y) + ", " + number(up.z) + ']');
+    define("SERIES", '{' + series + '}');
+    define("MONOPOLES", '[' + monopoles + ']');
+    define("WAVES", '[' + waves + ']');
+    define("UP", python_list(ground ? ground->normal : Vector3{0, 0, 1}));
+    define("GROUND", ground ? python_list(ground->point) : "[]");
+    define("HAS_BANDS", job.data->bands.empty() ? "False" : "True");
     return script;
   }
 } // namespace bragg::internal::output

@@ -106,13 +106,14 @@ namespace bragg::internal::output
             {
               const Complex &pressure = values.pressure[i];
               rows.add(key, i, set.points[i], pressure, values.incident[i],
-                       sound_pressure_level(pressure), set.is_blocked[i],
+                       sound_pressure_level(values.energy[i]), set.is_blocked[i],
                        result.statistics.converged);
               if (job.output.particle_velocity)
                 {
                   const ComplexVector3 &velocity = values.velocity[i];
                   rows.add(velocity[0], velocity[1], velocity[2], intensity(pressure, velocity));
                 }
+              rows.add(sound_pressure_level(values.incident_energy[i]));
               rows.end_row();
             }
         });
@@ -125,19 +126,19 @@ namespace bragg::internal::output
         job, result, true,
         [&](const ReceiverSet &set, const ReceiverValues &values, const std::string &key) {
           double strongest = 0;
-          for (const Complex &amplitude : values.pressure)
-            strongest = std::fmax(strongest, std::abs(amplitude));
+          for (const double energy : values.energy)
+            strongest = std::fmax(strongest, energy);
           for (std::size_t i = 0; i < set.points.size(); ++i)
             {
               const Vector3 &direction = set.points[i];
-              const Complex &amplitude = values.pressure[i];
-              const double   incident  = std::abs(values.incident[i]);
-              rows.add(
-                key, i, direction, std::atan2(direction.y, direction.x) * 180 / pi,
-                std::atan2(direction.z, std::hypot(direction.x, direction.y)) * 180 / pi, amplitude,
-                sound_pressure_level(amplitude), 20 * std::log10(std::abs(amplitude) / strongest),
-                incident > 0 ? 20 * std::log10(std::abs(amplitude) / incident) : std::nan(""),
-                set.is_blocked[i], result.statistics.converged);
+              const double   energy    = values.energy[i];
+              const double   incident  = values.incident_energy[i];
+              rows.add(key, i, direction, std::atan2(direction.y, direction.x) * 180 / pi,
+                       std::atan2(direction.z, std::hypot(direction.x, direction.y)) * 180 / pi,
+                       values.pressure[i], sound_pressure_level(energy),
+                       10 * std::log10(energy / strongest),
+                       incident > 0 ? 10 * std::log10(energy / incident) : std::nan(""),
+                       set.is_blocked[i], result.statistics.converged);
               rows.end_row();
             }
         });
@@ -155,17 +156,18 @@ namespace bragg::internal::output
     }
 
     void
-    add_statistics(Rows &rows, const Job &job, const FrequencyResult &result)
+    add_statistics(Rows &rows, const Job & /*job*/, const FrequencyResult &result)
     {
       const SolveStatistics &statistics = result.statistics;
       rows.add(result.frequency, method_names[static_cast<std::size_t>(statistics.method)],
-               job.data->discretization->n_dofs(), std::size_t{statistics.iterations},
-               statistics.residual, statistics.converged);
+               result.quality.n_unknowns, std::size_t{statistics.iterations}, statistics.residual,
+               statistics.converged);
       for (const double cost :
            {statistics.assembly_seconds, statistics.product_seconds, statistics.solve_seconds,
             result.field_seconds, static_cast<double>(statistics.operator_bytes) / 1e6})
         rows.add(number(cost, 6));
-      rows.add(result.is_reused);
+      rows.add(result.is_reused, number(result.quality.error_db, 6),
+               number(result.quality.estimate_seconds, 6));
       rows.end_row();
     }
 
@@ -186,7 +188,7 @@ namespace bragg::internal::output
       std::vector<Layout> result = {
         {"receivers.csv",
          "frequency_hz,set,index,x,y,z,p_re,p_im,p_inc_re,p_inc_im,spl_db,blocked,converged" +
-           velocity_columns,
+           velocity_columns + ",spl_inc_db",
          add_receivers},
         {"insertion_loss.csv", "frequency_hz,set,insertion_loss_db,converged", add_insertion_loss}};
       if (std::any_of(job.data->receivers.begin(), job.data->receivers.end(), is_far_field))
@@ -197,7 +199,7 @@ namespace bragg::internal::output
       // Last, so that a row in it vouches for the other tables even after a kill.
       result.push_back({"statistics.csv",
                         "frequency_hz,method,unknowns,iterations,residual,converged,assembly_s,"
-                        "matvec_s,solve_s,field_s,operator_mb,reused",
+                        "matvec_s,solve_s,field_s,operator_mb,reused,error_db,estimate_s",
                         add_statistics});
       return result;
     }

@@ -120,6 +120,6 @@ namespace bragg::internal::output
     Assert(xml.size() + 32 < data_start, dealii::ExcMessage("There are too many arrays."));
     file.overwrite(0, xml);
     file.append("\n</AppendedData>\n</VTKFile>\n");
-    file.commit();
+    file.commit(false);
   }
 } // namespace bragg::internal::output

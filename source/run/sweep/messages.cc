@@ -28,12 +28,14 @@ namespace bragg::internal::sweep
       else if constexpr (std::is_same_v<Plain, Request>)
         visit_all(value.report, value.error);
       else if constexpr (std::is_same_v<Plain, Report>)
-        visit_all(value.index, value.result, value.seconds, value.notes);
-      else if constexpr (std::is_same_v<Plain, output::FrequencyResult>)
-        visit_all(value.frequency, value.statistics, value.field_seconds, value.is_reused,
-                  value.receivers);
+        visit_all(value.index, value.result, value.stored_bytes, value.seconds, value.notes);
+      else if constexpr (std::is_same_v<Plain, FrequencyResult>)
+        visit_all(value.frequency, value.statistics, value.quality, value.field_seconds,
+                  value.is_reused, value.surface_energy, value.receivers, value.diffuser.scattering,
+                  value.diffuser.energies, value.diffuser.plate_energies);
       else if constexpr (std::is_same_v<Plain, ReceiverValues>)
-        visit_all(value.pressure, value.incident, value.velocity);
+        visit_all(value.pressure, value.incident, value.velocity, value.energy,
+                  value.incident_energy);
       else if constexpr (is_optional<Plain>)
         {
           bool has_value = value.has_value();

@@ -1,4 +1,5 @@
 #include <bragg/error.h>
+#include <bragg/input/machine_limits.h>
 #include <bragg/run/sweep/ranks.h>
 
 #include <mpi.h>
@@ -63,15 +64,15 @@ namespace bragg::internal::sweep
       return share;
     }
 
-    /** A container may see all cores and yet have the time of only a few. */
-    double
-    container_quota()
+    /** Without a process manager, each of Slurm's tasks would take itself for the only one. */
+    void
+    refuse_rival_tasks()
     {
-      double microseconds = 0;
-      double period       = 0;
-      return std::ifstream("/sys/fs/cgroup/cpu.max") >> microseconds >> period ?
-               std::ceil(microseconds / period) :
-               HUGE_VAL;
+      const char *count = std::getenv("SLURM_STEP_NUM_TASKS");
+      if (count != nullptr && std::atoi(count) > 1)
+        throw Error(std::string("srun has started ") + count +
+                    " tasks without MPI, which would all solve the same frequencies. "
+                    "Use `srun --mpi=pmix` or mpirun, or one task with --ntasks=1.");
     }
 
     std::optional<int>
@@ -94,6 +95,8 @@ namespace bragg::internal::sweep
     : uses_mpi(is_under_launcher())
   {
     double cores = omp_get_num_procs();
+    if (!uses_mpi)
+      refuse_rival_tasks();
     if (uses_mpi)
       {
         int thread_support = 0;
@@ -109,8 +112,8 @@ namespace bragg::internal::sweep
         cores = share_of_cores(node);
         MPI_Comm_free(&node);
       }
-    core_share =
-      std::max(1, static_cast<int>(std::min(cores, container_quota() / size_on_node) + 1e-6));
+    core_share = std::max(
+      1, static_cast<int>(std::min(cores, std::ceil(processor_quota()) / size_on_node) + 1e-6));
   }
 
   Ranks::~Ranks()

@@ -1,5 +1,6 @@
 #include <bragg/run/output/file.h>
 #include <bragg/run/output/text.h>
+#include <bragg/run/sweep/record.h>
 #include <bragg/run/sweep/store.h>
 
 #include <zlib.h>
@@ -15,8 +16,7 @@ namespace bragg::internal::sweep
     namespace fs = std::filesystem;
     using State  = RecordSummary::State;
 
-    constexpr const char *subdirectory = "store";
-    constexpr const char *extension    = ".solution";
+    constexpr const char *extension = ".solution";
 
     /** Format versions 1 and 2, byte for byte. */
     struct Header
@@ -40,10 +40,12 @@ namespace bragg::internal::sweep
     static_assert(sizeof(Header) == 168);
 
     std::uint32_t
-    checksum(const std::string_view bytes)
+    checksum(const std::string_view bytes, const std::uint32_t so_far = 0)
     {
+      if (bytes.empty())
+        return so_far;
       return static_cast<std::uint32_t>(
-        crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
+        crc32_z(so_far, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
     }
 
     std::string_view
@@ -70,7 +72,7 @@ namespace bragg::internal::sweep
         return State::unknown_version;
       const bool is_intact =
         file && header.header_checksum == checksum(header) &&
-        header.n_unknowns == (fs::file_size(path) - sizeof(header)) / sizeof(Complex);
+        header.n_unknowns <= (fs::file_size(path) - sizeof(header)) / sizeof(Complex);
       return is_intact ? State::readable : State::damaged;
     }
 
@@ -87,15 +89,16 @@ namespace bragg::internal::sweep
     }
   } // namespace
 
-  Store::Store(fs::path output_directory)
+  Store::Store(fs::path output_directory, std::string subdirectory)
     : output_directory(std::move(output_directory))
+    , subdirectory(std::move(subdirectory))
   {
   }
 
   std::string
-  Store::file_name(const double frequency)
+  Store::file_name(const double frequency, const std::string &subdirectory)
   {
-    return std::string(subdirectory) + '/' + output::number(frequency) + "Hz" + extension;
+    return subdirectory + '/' + output::number(frequency) + "Hz" + extension;
   }
 
   std::vector<RecordSummary>
@@ -108,8 +111,8 @@ namespace bragg::internal::sweep
         Header        header;
         const State   state = read_header(path, file, header);
         result.push_back({(subdirectory / path.filename()).string(), state,
-                          static_cast<unsigned int>(header.version), header.frequency,
-                          header.fingerprint, header.n_unknowns});
+                          state == State::readable ? static_cast<unsigned int>(header.version) : 0,
+                          header.frequency, header.fingerprint, header.n_unknowns});
       }
     return result;
   }
@@ -123,41 +126,63 @@ namespace bragg::internal::sweep
       fs::remove(path);
   }
 
-  void
-  Store::save(const double           frequency,
-              const Fingerprint     &fingerprint,
-              const SolveStatistics &statistics,
-              const ComplexVector   &unknowns) const
+  std::size_t
+  Store::save(const SolvedField &field,
+              const Fingerprint &fingerprint,
+              const std::size_t  room) const
   {
+    const SolveStatistics        &statistics = field.statistics;
+    std::vector<std::string_view> content;
+    std::size_t                   n_bytes = 0;
+    for (const Approximation *part : {&field.main, field.companion ? &*field.companion : nullptr})
+      if (part != nullptr)
+        n_bytes +=
+          content
+            .emplace_back(reinterpret_cast<const char *>(part->unknowns.view().data),
+                          part->unknowns.n_rows() * part->unknowns.n_columns() * sizeof(Complex))
+            .size();
+    const std::vector<double> description = describe_field(field);
+    content.push_back(output::bytes_of(description));
+    if (!statistics.converged || n_bytes > room)
+      {
+        content.clear();
+        n_bytes = 0;
+      }
+
     Header header;
-    header.frequency   = frequency;
+    header.frequency   = field.main.problem.frequency;
     header.fingerprint = fingerprint;
     method_names[static_cast<std::size_t>(statistics.method)].copy(header.method.data(),
                                                                    header.method.size() - 1);
-    header.iterations        = statistics.iterations;
-    header.converged         = statistics.converged ? 1 : 0;
-    header.residual          = statistics.residual;
-    header.assembly_seconds  = statistics.assembly_seconds;
-    header.product_seconds   = statistics.product_seconds;
-    header.solve_seconds     = statistics.solve_seconds;
-    header.operator_bytes    = statistics.operator_bytes;
-    header.n_unknowns        = unknowns.size();
-    header.unknowns_checksum = checksum(output::bytes_of(unknowns));
-    header.header_checksum   = checksum(header);
+    header.iterations       = statistics.iterations;
+    header.converged        = statistics.converged ? 1 : 0;
+    header.residual         = statistics.residual;
+    header.assembly_seconds = statistics.assembly_seconds;
+    header.product_seconds  = statistics.product_seconds;
+    header.solve_seconds    = statistics.solve_seconds;
+    header.operator_bytes   = statistics.operator_bytes;
+    header.n_unknowns       = n_bytes / sizeof(Complex);
+    for (const std::string_view bytes : content)
+      header.unknowns_checksum = checksum(bytes, header.unknowns_checksum);
+    header.header_checksum = checksum(header);
 
-    // No fsync: what a power cut leaves incomplete fails its checksum and is solved again.
-    output::AtomicFile file(output_directory / file_name(frequency));
+    output::AtomicFile file(output_directory / file_name(header.frequency, subdirectory));
     file.append(bytes_of(header));
-    file.append(output::bytes_of(unknowns));
+    for (const std::string_view bytes : content)
+      file.append(bytes);
     file.commit();
+    return n_bytes;
   }
 
-  std::optional<Solution>
-  Store::load(const double frequency, const Fingerprinter &fingerprinter) const
+  std::optional<SolvedField>
+  Store::load(const std::shared_ptr<const ModelData> &model,
+              const double                            frequency,
+              const Fingerprinter                    &fingerprinter) const
   {
-    std::ifstream file;
-    Header        header;
-    if (read_header(output_directory / file_name(frequency), file, header) != State::readable ||
+    const fs::path path = output_directory / file_name(frequency, subdirectory);
+    std::ifstream  file;
+    Header         header;
+    if (read_header(path, file, header) != State::readable ||
         header.fingerprint != fingerprinter(frequency, header.version) || header.n_unknowns == 0)
       return {};
 
@@ -166,13 +191,24 @@ namespace bragg::internal::sweep
     ComplexVector unknowns(header.n_unknowns);
     file.read(reinterpret_cast<char *>(unknowns.data()),
               static_cast<std::streamsize>(unknowns.size() * sizeof(Complex)));
+    std::vector<double> description(
+      (fs::file_size(path) - sizeof(header) - unknowns.size() * sizeof(Complex)) / sizeof(double));
+    file.read(reinterpret_cast<char *>(description.data()),
+              static_cast<std::streamsize>(description.size() * sizeof(double)));
     if (!file || method == method_names.end() ||
-        checksum(output::bytes_of(unknowns)) != header.unknowns_checksum)
+        checksum(output::bytes_of(description), checksum(output::bytes_of(unknowns))) !=
+          header.unknowns_checksum)
       return {};
-    return Solution{std::move(unknowns),
-                    {static_cast<Method>(method - method_names.begin()),
-                     static_cast<unsigned int>(header.iterations), header.residual,
-                     header.converged != 0, header.assembly_seconds, header.product_seconds,
-                     header.solve_seconds, header.operator_bytes}};
+    std::optional<SolvedField> field = restore_field(model, frequency, description, unknowns);
+    if (field)
+      field->statistics = {static_cast<Method>(method - method_names.begin()),
+                           static_cast<unsigned int>(header.iterations),
+                           header.residual,
+                           header.converged != 0,
+                           header.assembly_seconds,
+                           header.product_seconds,
+                           header.solve_seconds,
+                           header.operator_bytes};
+    return field;
   }
 } // namespace bragg::internal::sweep

@@ -44,10 +44,13 @@ namespace bragg::internal::sweep
     void
     work_on_root(const Worker &worker, Coordinator &coordinator, output::Log &log)
     {
-      while (const std::optional<Task> task = coordinator.next_task())
-        coordinator.deliver(worker.run(
-          *task, [&](const std::string &note) { coordinator.note(note); },
-          [&](const std::string &activity) { log.set_activity(activity); }));
+      for (Coordinator::Offer offer; offer.task || !offer.is_final; offer = coordinator.next_task())
+        if (offer.task)
+          coordinator.deliver(worker.run(
+            *offer.task, [&](const std::string &note) { coordinator.note(note); },
+            [&](const std::string &activity) { log.set_activity(activity); }));
+        else
+          std::this_thread::sleep_for(std::chrono::milliseconds(2));
     }
 
     /** Returns when every other rank has been told that the sweep is over, or on request. */
@@ -56,17 +59,24 @@ namespace bragg::internal::sweep
                       const Ranks             &ranks,
                       const std::atomic<bool> &must_stop)
     {
+      std::vector<int> idle;
       for (int n_working = ranks.size - 1; n_working > 0 && !must_stop;)
-        if (const std::optional<int> sender = ranks.waiting_sender())
+        if (const Coordinator::Offer offer =
+              idle.empty() ? Coordinator::Offer() : coordinator.next_task();
+            offer.is_final)
+          {
+            ranks.send(idle.back(), pack(offer.task));
+            idle.pop_back();
+            n_working -= offer.task ? 0 : 1;
+          }
+        else if (const std::optional<int> sender = ranks.waiting_sender())
           {
             auto request = unpack<Request>(ranks.receive(*sender));
             if (request.error)
               throw Error(*request.error);
-            const Reply reply = coordinator.next_task();
-            ranks.send(*sender, pack(reply));
-            n_working -= reply ? 0 : 1;
             if (request.report)
               coordinator.deliver(std::move(*request.report));
+            idle.push_back(*sender);
           }
         else
           std::this_thread::sleep_for(std::chrono::milliseconds(2));

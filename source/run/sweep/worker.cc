@@ -1,4 +1,3 @@
-#include <bragg/error.h>
 #include <bragg/model/frequency_solver.h>
 #include <bragg/numerics/stopwatch.h>
 #include <bragg/run/output/text.h>
@@ -15,6 +14,8 @@ namespace bragg::internal::sweep
 
   namespace
   {
+    using Field = std::shared_ptr<const SolvedField>;
+
     /** Sizes change with the frequency, so the holes in the heap would add up over a sweep. */
     void
     return_free_memory()
@@ -24,27 +25,21 @@ namespace bragg::internal::sweep
 #endif
     }
 
-    bragg::Solution
-    solve_and_tell(const Job              &job,
-                   const double            frequency,
-                   const Worker::Listener &note,
-                   const Worker::Listener &activity)
+    /** The stored field, if it is as accurate at today's receivers as it has to be. */
+    Field
+    reuse(const Store                            &store,
+          const Fingerprinter                    &fingerprinter,
+          const std::shared_ptr<const ModelData> &model,
+          const Task                             &task,
+          const bool                              only_receivers)
     {
-      const std::string name    = hertz(frequency);
-      const auto        monitor = [&](const unsigned int step, const double residual) {
-        activity(name + ": iteration " + std::to_string(step) + ", residual " +
-                        number(residual, 2));
-      };
-      activity(name + ": assembling");
-      try
-        {
-          return Solver(*job.model, frequency, {note, monitor, true, 1. / job.n_sharing_memory})
-            .solve();
-        }
-      catch (const Error &error)
-        {
-          throw Error("At " + name + ": " + error.what());
-        }
+      std::optional<SolvedField> field = store.load(model, task.frequency, fingerprinter);
+      if (!field || (model->is_estimated && !field->companion) ||
+          (field->at_receivers && !only_receivers))
+        return nullptr;
+      assess(*field, {task.level_accuracy});
+      return field->quality.is_accurate ? std::make_shared<const SolvedField>(std::move(*field)) :
+                                          nullptr;
     }
   } // namespace
 
@@ -56,45 +51,81 @@ namespace bragg::internal::sweep
   {
   }
 
+  Field
+  Worker::solve(const Task &task, const Listener &note, const Listener &activity) const
+  {
+    const std::string name    = hertz(task.frequency);
+    const auto        monitor = [&](const unsigned int step, const double residual) {
+      activity(name + ": iteration " + std::to_string(step) + ", residual " + number(residual, 2));
+    };
+    activity(name + ": assembling");
+    try
+      {
+        const auto solution =
+          std::make_shared<bragg::Solution>(Solver(*job.model, task.frequency,
+                                                   {note, monitor, true, 1. / job.n_sharing_memory,
+                                                    task.level_accuracy, job.only_receivers})
+                                              .solve());
+        return_free_memory();
+        return {solution, &solution->data()};
+      }
+    catch (const Error &error)
+      {
+        throw Error("At " + name + ": " + error.what());
+      }
+  }
+
+  Field
+  Worker::plate_field(const Task &task) const
+  {
+    const std::shared_ptr<const ModelData> &plate = job.data->diffuser->plate;
+    const Store                             plates(job.output.directory, "store/plate");
+    const Fingerprinter                     own_fingerprinter(*plate);
+    if (Field field =
+          task.stored_version > 0 ? reuse(plates, own_fingerprinter, plate, task, false) : nullptr)
+      return field;
+    SolverSettings settings = plate->solver;
+    settings.operators.memory_limit /= job.n_sharing_memory;
+    Field field = FrequencySolver(plate, task.frequency, settings, {task.level_accuracy}).solve();
+    std::filesystem::create_directories(job.output.directory / "store/plate");
+    plates.save(*field, own_fingerprinter(task.frequency, Store::version), task.room / 2);
+    return field;
+  }
+
   Report
   Worker::run(const Task &task, const Listener &note, const Listener &activity) const
   {
     const Stopwatch since_start;
-    const double    frequency = job.data->frequencies[task.index];
-
-    std::optional<bragg::Solution> solution;
-    if (std::optional<Solution> stored =
-          task.is_stored ? store.load(frequency, fingerprinter) : std::nullopt)
-      {
-        const Problem problem = job.data->problem(frequency);
-        solution.emplace(
-          SolvedField{std::move(*stored), job.data, problem,
-                      job.data->incident_field(problem.greens_function().wavenumber)});
-      }
-    const bool is_reused = solution.has_value();
+    const bool      is_of_old_defaults = task.stored_version == 1 && job.of_format_1 != job.data;
+    Field           field;
+    if (task.stored_version > 0)
+      field = is_of_old_defaults ?
+                reuse(store, Fingerprinter(*job.of_format_1), job.of_format_1, task, false) :
+                reuse(store, fingerprinter, job.data, task, job.only_receivers);
+    Report     report{task.index, {}, 0, 0, {}};
+    const bool is_reused = field != nullptr;
+    if (is_reused && is_of_old_defaults)
+      note("Warning: the store holds solutions on the fixed mesh of Bragg 0.1, whose error is not "
+           "known and may be large. "
+           "To solve them to Discretization/Accuracy, set Resume computation = false.");
     if (!is_reused)
       {
-        if (task.is_stored)
-          note("The stored solution at " + hertz(frequency) +
+        if (task.stored_version > 0)
+          note("The stored solution at " + hertz(task.frequency) +
                " cannot be used, so it is solved again.");
-        solution = solve_and_tell(job, frequency, note, activity);
-        return_free_memory();
+        field = solve(task, note, activity);
+        report.stored_bytes =
+          store.save(*field, fingerprinter(task.frequency, Store::version), task.room);
       }
-    const SolvedField &solved = solution->data();
-    if (const ComplexVector nothing; !is_reused)
-      store.save(frequency, fingerprinter(frequency, Store::version), solved.statistics,
-                 task.may_be_stored && solved.statistics.converged ? solved.unknowns : nothing);
+    const Field plate = job.data->diffuser ? plate_field(task) : nullptr;
 
-    activity(hertz(frequency) + ": evaluating the receivers");
-    const Stopwatch    since_solve;
-    const SurfaceField field = surface_field(solved.problem, solved.unknowns);
-    FrequencyResult    result{frequency, solved.statistics, 0, is_reused,
-                           evaluate_receivers(job.data->receivers, solved.problem, solved.incident,
-                                                 field, job.output.particle_velocity)};
-    result.field_seconds = since_solve.seconds();
+    activity(hertz(task.frequency) + ": evaluating the receivers");
+    report.result           = make_result(*field, plate.get(), job.output.particle_velocity);
+    report.result.is_reused = is_reused;
 
-    activity(hertz(frequency) + ": writing");
-    field_files.write_frequency(result, field.pressure);
-    return {task.index, std::move(result), since_start.seconds(), {}};
+    activity(hertz(task.frequency) + ": writing");
+    field_files.write_frequency(report.result, *field);
+    report.seconds = since_start.seconds();
+    return report;
   }
 } // namespace bragg::internal::sweep

@@ -41,6 +41,13 @@ namespace bragg::internal::output
     void
     refuse_foreign(const Names &names) const;
 
+    /** The files of these names that exist but are not listed. */
+    Names
+    unlisted(const Names &names) const;
+
+    /** Whether the list is empty, or missing beside a store, as a power cut may leave it. */
+    bool is_lost = false;
+
     /** The listed files that exist. */
     Names
     existing() const;

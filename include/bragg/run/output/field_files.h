@@ -1,15 +1,15 @@
 #ifndef bragg_run_output_field_files_h
 #define bragg_run_output_field_files_h
 
+#include <bragg/model/band_study.h>
 #include <bragg/run/output/grids.h>
-
-#include <optional>
-#include <string>
-#include <vector>
 
 namespace bragg::internal::output
 {
-  /** The ParaView files of a run: a series for the surface and one for each set of receivers. */
+  /**
+   * The ParaView files of a run: a series for the surface and one for each set of receivers. With
+   * bands, the receivers get a series of those and an A-weighted map, and the surface no field.
+   */
   class FieldFiles
   {
   public:
@@ -27,15 +27,18 @@ namespace bragg::internal::output
     std::vector<std::string>
     file_names() const;
 
-    /** The files that list the series. The surface's comes first, if there is one. */
-    std::vector<std::string>
-    collection_names() const;
+    /** The files that list the series, with their titles. The surface's comes first. */
+    std::vector<std::array<std::string, 2>>
+    collections() const;
 
     /** Any process may write any frequency. */
     void
-    write_frequency(const FrequencyResult &result, const ComplexVector &surface_pressure) const;
+    write_frequency(const FrequencyResult &result, const SolvedField &field) const;
 
-    /** Lists the job's first frequencies, as many as there are flags. */
+    void
+    write_bands(const BandResults &results) const;
+
+    /** Lists the job's first frequencies or bands, as many as there are flags. */
     void
     write_collections(const std::vector<bool> &converged) const;
 
@@ -43,11 +46,12 @@ namespace bragg::internal::output
     struct Series
     {
       std::string name;
+      std::string title;
 
-      /** Ascending. */
+      /** Ascending. A single zero stands for what belongs to no one frequency. */
       std::vector<double> frequencies;
 
-      /** An index into Job::receivers, or nothing for the surface. */
+      /** An index into ModelData::receivers, or nothing for the surface. */
       std::optional<std::size_t> set;
 
       bool
@@ -57,9 +61,14 @@ namespace bragg::internal::output
       file_name(double frequency) const;
     };
 
-    const Job                 &job;
-    std::optional<SurfaceGrid> surface;
-    std::vector<Series>        all_series;
+    const Job &job;
+
+    /** The frequencies, or the bands' centres. */
+    std::vector<double> steps;
+
+    /** Zero if the surface gets no field. */
+    std::size_t         surface_bytes = 0;
+    std::vector<Series> all_series;
   };
 } // namespace bragg::internal::output
 

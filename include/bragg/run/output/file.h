@@ -37,6 +37,10 @@ namespace bragg::internal::output
       return length;
     }
 
+    /** Returns once the content is on the disk. */
+    void
+    synchronize();
+
     /** Network file systems report a full disk only here. */
     void
     close();
@@ -54,8 +58,9 @@ namespace bragg::internal::output
     explicit AtomicFile(const std::filesystem::path &path);
     ~AtomicFile();
 
+    /** Durably, or quickly for what every run writes anew. */
     void
-    commit();
+    commit(bool is_durable = true);
 
     /** Where the file lies until commit(). */
     static std::filesystem::path

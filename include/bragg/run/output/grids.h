@@ -5,6 +5,17 @@
 
 namespace bragg::internal::output
 {
+  /** What a file says of its field as a whole. */
+  struct FieldLabel
+  {
+    double frequency = 0;
+    bool   converged = false;
+    double error_db  = not_a_number;
+
+    /** If so, the field is a sum of energies and has no phase. */
+    bool is_energy_sum = false;
+  };
+
   /**
    * The wetted surface as ParaView gets it: one Lagrange cell for each element, with points of its
    * own because the pressure is discontinuous. It only refers to what it is made from.
@@ -15,11 +26,11 @@ namespace bragg::internal::output
     std::size_t
     field_bytes() const;
 
-    /** Without a result, the file gets normals in place of a field. */
+    /** Without pressures, the file gets normals in place of a field. */
     void
-    write(const std::filesystem::path &path,
-          const FrequencyResult       *result   = nullptr,
-          const ComplexVector         &pressure = {}) const;
+    write(const std::filesystem::path      &path,
+          const FieldLabel                 &label     = {},
+          const std::vector<ComplexVector> &pressures = {}) const;
 
     /** For the names of parts and surfaces. */
     const Job            &job;
@@ -34,7 +45,7 @@ namespace bragg::internal::output
   write_receiver_field(const std::filesystem::path &path,
                        const ReceiverSet           &set,
                        const ReceiverValues        &values,
-                       const FrequencyResult       &result);
+                       const FieldLabel            &label);
 } // namespace bragg::internal::output
 
 #endif

@@ -18,7 +18,8 @@ namespace bragg::internal::output
   std::string
   insertion_loss_plot(const std::vector<double>             &frequencies,
                       const std::vector<bool>               &converged,
-                      const std::vector<InsertionLossCurve> &curves);
+                      const std::vector<InsertionLossCurve> &curves,
+                      const std::vector<double>             &errors = {});
 } // namespace bragg::internal::output
 
 #endif

@@ -10,7 +10,7 @@ namespace bragg::internal::output
 {
   /** A Python script that shows these PVD files of the output directory together. */
   std::string
-  paraview_script(const Job &job, const std::vector<std::string> &collections);
+  paraview_script(const Job &job, const std::vector<std::array<std::string, 2>> &collections);
 } // namespace bragg::internal::output
 
 #endif

@@ -1,12 +1,13 @@
 #ifndef bragg_run_sweep_coordinator_h
 #define bragg_run_sweep_coordinator_h
 
+#include <bragg/run/output/diffuser_files.h>
 #include <bragg/run/output/directory.h>
 #include <bragg/run/output/field_files.h>
 #include <bragg/run/output/insertion_loss_plot.h>
 #include <bragg/run/output/log.h>
 #include <bragg/run/output/tables.h>
-#include <bragg/run/sweep/task.h>
+#include <bragg/run/sweep/schedule.h>
 
 #include <map>
 #include <mutex>
@@ -28,7 +29,14 @@ namespace bragg::internal::sweep
     static std::vector<std::string>
     file_names(const Job &job, const output::FieldFiles &field_files);
 
-    std::optional<Task>
+    /** There may be none for now, while the next round of bands waits for results. */
+    struct Offer
+    {
+      std::optional<Task> task;
+      bool                is_final = false;
+    };
+
+    Offer
     next_task();
 
     /** Logs a choice, unless the frequency before made the same. */
@@ -42,7 +50,7 @@ namespace bragg::internal::sweep
     std::unique_lock<std::recursive_mutex>
     pause();
 
-    /** Returns whether every frequency converged. */
+    /** Returns whether every frequency converged, and the results are as accurate as asked. */
     bool
     finish();
 
@@ -51,11 +59,15 @@ namespace bragg::internal::sweep
     log_result(const Report &report);
 
     void
-    append(const output::FrequencyResult &result);
+    append(const FrequencyResult &result);
 
     /** The plot and the lists of series, which cannot be appended to. */
     void
     write_overviews();
+
+    /** For the end of the log. */
+    std::vector<std::string>
+    warnings(bool misses_accuracy) const;
 
     const Job                    &job;
     const output::FieldFiles     &field_files;
@@ -66,20 +78,21 @@ namespace bragg::internal::sweep
     std::optional<output::Tables> tables;
     std::recursive_mutex          mutex;
 
-    std::vector<Task> tasks;
-    std::size_t       n_handed_out = 0;
-    std::size_t       n_delivered  = 0;
-    std::size_t       n_reused     = 0;
+    std::optional<Schedule> schedule;
+    std::size_t             n_reused = 0;
 
     std::set<std::string> earlier_choices;
     std::set<std::string> recent_choices;
 
     /** Results that wait for a lower frequency, by their index. */
-    std::map<std::size_t, output::FrequencyResult> waiting;
+    std::map<std::size_t, FrequencyResult> waiting;
 
     /** Of the frequencies in the tables. */
     std::vector<bool>                       converged;
+    std::vector<double>                     errors;
+    std::vector<double>                     inaccurate;
     std::vector<output::InsertionLossCurve> curves;
+    std::vector<output::DiffuserRow>        diffuser_rows;
 
     double next_overview_time = 0;
   };

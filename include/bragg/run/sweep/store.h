@@ -2,6 +2,7 @@
 #define bragg_run_sweep_store_h
 
 #include <bragg/model/identity.h>
+#include <bragg/model/solved_field.h>
 
 #include <filesystem>
 #include <optional>
@@ -38,10 +39,10 @@ namespace bragg::internal::sweep
     /** The format that is written. Every earlier one is read. */
     static constexpr unsigned int version = 2;
 
-    explicit Store(std::filesystem::path output_directory);
+    explicit Store(std::filesystem::path output_directory, std::string subdirectory = "store");
 
     static std::string
-    file_name(double frequency);
+    file_name(double frequency, const std::string &subdirectory = "store");
 
     std::vector<RecordSummary>
     records() const;
@@ -50,19 +51,22 @@ namespace bragg::internal::sweep
     void
     prepare() const;
 
-    /** Without unknowns, the record only tells which model the other files belong to. */
-    void
-    save(double                 frequency,
-         const Fingerprint     &fingerprint,
-         const SolveStatistics &statistics,
-         const ComplexVector   &unknowns) const;
+    /**
+     * Returns the bytes of unknowns written. If they did not converge or exceed the @p room, the
+     * record only tells which model the other files belong to.
+     */
+    std::size_t
+    save(const SolvedField &field, const Fingerprint &fingerprint, std::size_t room) const;
 
-    /** Nothing, unless an intact record has this fingerprint and unknowns. */
-    std::optional<Solution>
-    load(double frequency, const Fingerprinter &fingerprinter) const;
+    /** Nothing, unless an intact record has the model's fingerprint and unknowns. */
+    std::optional<SolvedField>
+    load(const std::shared_ptr<const ModelData> &model,
+         double                                  frequency,
+         const Fingerprinter                    &fingerprinter) const;
 
   private:
     std::filesystem::path output_directory;
+    std::string           subdirectory;
   };
 } // namespace bragg::internal::sweep
 

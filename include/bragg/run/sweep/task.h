@@ -1,7 +1,7 @@
 #ifndef bragg_run_sweep_task_h
 #define bragg_run_sweep_task_h
 
-#include <bragg/run/output/results.h>
+#include <bragg/model/frequency_result.h>
 
 #include <string>
 #include <vector>
@@ -11,22 +11,27 @@ namespace bragg::internal::sweep
   /** One frequency to be done. */
   struct Task
   {
-    /** Into Job::frequencies. */
-    std::size_t index = 0;
+    /** Its place in the tables. */
+    std::size_t index     = 0;
+    double      frequency = 0;
 
-    /** Whether the store seems to hold the solution. */
-    bool is_stored = false;
+    /** In decibels, for a frequency of a band. */
+    std::optional<double> level_accuracy;
 
-    /** Whether the store's limit leaves room for it. */
-    bool may_be_stored = false;
+    /** The format in which the store seems to hold the solution, or 0. */
+    unsigned int stored_version = 0;
+
+    /** The bytes that the store's limit leaves for it. */
+    std::size_t room = 0;
   };
 
   /** What comes of a Task. */
   struct Report
   {
-    std::size_t             index = 0;
-    output::FrequencyResult result;
-    double                  seconds = 0;
+    std::size_t     index = 0;
+    FrequencyResult result;
+    std::size_t     stored_bytes = 0;
+    double          seconds      = 0;
 
     /** Choices that have not reached the log yet. */
     std::vector<std::string> notes;

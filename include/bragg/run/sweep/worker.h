@@ -23,6 +23,12 @@ namespace bragg::internal::sweep
     run(const Task &task, const Listener &note, const Listener &activity) const;
 
   private:
+    std::shared_ptr<const SolvedField>
+    solve(const Task &task, const Listener &note, const Listener &activity) const;
+
+    /** Loads or solves a diffuser's flat plate. */
+    std::shared_ptr<const SolvedField>
+                              plate_field(const Task &task) const;
     const Job                &job;
     const output::FieldFiles &field_files;
     const Store               store;

@@ -1,5 +1,5 @@
-#ifndef bragg_input_machine_memory_h
-#define bragg_input_machine_memory_h
+#ifndef bragg_input_machine_limits_h
+#define bragg_input_machine_limits_h
 
 #include <cstddef>
 #include <filesystem>
@@ -12,6 +12,10 @@ namespace bragg::internal
    */
   std::size_t
   machine_memory(const std::filesystem::path &root = "/");
+
+  /** The cores' worth of time that those cgroups allow, which may be far less than it sees. */
+  double
+  processor_quota(const std::filesystem::path &root = "/");
 } // namespace bragg::internal
 
 #endif

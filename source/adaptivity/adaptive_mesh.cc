@@ -1,0 +1,380 @@
+#include <bragg/adaptivity/adaptive_mesh.h>
+#include <bragg/geometry/box_tree.h>
+#include <bragg/tune.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace bragg::internal
+{
+  namespace
+  {
+    /** The share of a span that becomes the layer along its singular end. */
+    constexpr double layer_share = 0.25;
+
+    /** About what one step of refinement leaves of an element's error. */
+    constexpr double gain_per_step = 0.3;
+
+    /** Below this a grading takes more from the smooth part of the field than it gains. */
+    constexpr unsigned int lowest_graded_degree = 2;
+
+    /**
+     * The Gauss points on an interval over which a wave's phase changes by so much. Collocation at
+     * them leaves about the square of the first Legendre coefficient that they miss.
+     */
+    unsigned int
+    points_for_phase(const double phase, const double error)
+    {
+      auto count = static_cast<unsigned int>(1 + phase / 2);
+      while (count <= max_degree &&
+             (2 * count + 1) * std::pow(std::sph_bessel(count, phase / 2), 2) > error)
+        ++count;
+      return count;
+    }
+
+    /** Cuts a layer off a singular end, and else halves. */
+    std::array<Span, 2>
+    split_naturally(const Span &span)
+    {
+      const bool lower = span.edge_scales[0] > 0;
+      const bool upper = span.edge_scales[1] > 0;
+      return span.split(lower == upper ? 0.5 : (lower ? layer_share : 1 - layer_share));
+    }
+
+    Leaf
+    with_span(Leaf leaf, const unsigned int direction, const Span &span)
+    {
+      leaf.spans[direction] = span;
+      return leaf;
+    }
+
+    ElementSpace
+    space_of(const Leaf &leaf)
+    {
+      ElementSpace space;
+      for (unsigned int d = 0; d < 2; ++d)
+        {
+          const Span &span = leaf.spans[d];
+          space.degrees[d] = span.degree;
+          if (span.degree >= lowest_graded_degree)
+            space.gradings[d] = grading_towards(span.edge_scales[0] > 0, span.edge_scales[1] > 0);
+        }
+      return space;
+    }
+
+    /** The leaf's part of the patch, with the lowest degree that keeps its shape. */
+    Element
+    cut_out(const Patch &patch, const Leaf &leaf, const Shape shape)
+    {
+      const auto position = [&](const ReferencePoint &point) {
+        const auto &[along_u, along_v] = leaf.spans;
+        const double v                 = along_v.low + point.v * (along_v.high - along_v.low);
+        if (shape == Shape::triangle)
+          return patch.geometry.center +
+                 patch.geometry.evaluate_ungraded({point.u * (1 - along_v.low), v}).position;
+        return patch.evaluate({along_u.low + point.u * (along_u.high - along_u.low), v}).position;
+      };
+      for (Element element{shape, 1, {}};; ++element.degree)
+        {
+          element.nodes.clear();
+          for (const ReferencePoint &node : geometry_nodes(shape, element.degree))
+            element.nodes.push_back(position(node));
+          const auto is_kept = [&](const ReferencePoint &point) {
+            return norm(element.evaluate(point).position - position(point)) <
+                   1e-10 * patch.geometry.radius;
+          };
+          if (element.degree == patch.element.degree ||
+              (is_kept({0.13, 0.21}) && is_kept({0.43, 0.07}) && is_kept({0.31, 0.59})))
+            return element;
+        }
+    }
+  } // namespace
+
+  AdaptiveMesh::AdaptiveMesh(std::shared_ptr<const Patches> all_patches, Goal wanted)
+    : patches(std::move(all_patches))
+    , goal(std::move(wanted))
+    , site_sets(patches->site_sets)
+    , leaves(patches->leaves)
+  {
+    // A triangle's layers come first, as they narrow towards the apex.
+    for (const unsigned int direction : {1, 0})
+      for (const Leaf &leaf : std::exchange(leaves, {}))
+        resolve_span(leaf, direction, 0, leaves);
+
+    Box    cell;
+    double largest = 0;
+    for (const Leaf &leaf : leaves)
+      {
+        cell.include(Box::around(patches->patches[leaf.patch].element.nodes));
+        largest = std::max({largest, measure(leaf, 0)[0], measure(leaf, 1)[0]});
+      }
+    const Lattice &lattice = patches->frame.lattice;
+    Box            whole;
+    for (unsigned int site = 0; site < lattice.n_sites(); ++site)
+      whole.include(cell.shifted(lattice.position(site)));
+    for (const Vector3 &source : goal.sources)
+      if (whole.widened(3 * largest).overlaps({source, source}))
+        for (const Leaf &leaf : std::exchange(leaves, {}))
+          resolve_source(leaf, source, leaves);
+    sort_into_pieces();
+  }
+
+  std::array<double, 2>
+  AdaptiveMesh::measure(const Leaf &leaf, const unsigned int direction) const
+  {
+    const Patch          &patch  = patches->patches[leaf.patch];
+    const Span           &along  = leaf.spans[direction];
+    const Span           &across = leaf.spans[1 - direction];
+    std::array<double, 2> result = {};
+    for (const double side : {across.low, (across.low + across.high) / 2, across.high})
+      {
+        const auto tangent = [&](const double x) {
+          return direction == 0 ? patch.evaluate({x, side}).tangent_u :
+                                  patch.evaluate({side, x}).tangent_v;
+        };
+        const Vector3 middle = tangent((along.low + along.high) / 2);
+        result[0]            = std::max(result[0], norm(middle) * (along.high - along.low));
+        result[1] =
+          std::max(result[1], norm(normalized(tangent(along.low)) - normalized(middle)) +
+                                norm(normalized(tangent(along.high)) - normalized(middle)));
+      }
+    return result;
+  }
+
+  double
+  AdaptiveMesh::distance(const Leaf &leaf, const unsigned int site, const Vector3 &point) const
+  {
+    const Patch  &patch  = patches->patches[leaf.patch];
+    const Vector3 target = point - patches->frame.lattice.position(site);
+    if (const double far = norm(target - patch.geometry.center) - patch.geometry.radius;
+        far > 4 * patch.geometry.radius)
+      return far;
+    const auto &[along_u, along_v] = leaf.spans;
+    return norm(target - patch
+                           .evaluate(patch.project(target, {along_u.low, along_v.low},
+                                                   {along_u.high, along_v.high}))
+                           .position);
+  }
+
+  void
+  AdaptiveMesh::resolve_span(Leaf               leaf,
+                             const unsigned int direction,
+                             const double       extra_phase,
+                             std::vector<Leaf> &result) const
+  {
+    // Even at rest, a field varies with the size of the body and the curvature of its surface.
+    Span &span                   = leaf.spans[direction];
+    const auto [length, turning] = measure(leaf, direction);
+    const double rate            = std::hypot(
+                 goal.wavenumber, tune("SIZE", 4) / patches->body_sizes[patches->patches[leaf.patch].piece]);
+    const double phase = std::hypot(rate * length, tune("TURN", 2) * turning);
+
+    // The companion's points are as many as the degree.
+    const unsigned int most =
+      goal.degree ? std::max(1U, *goal.degree) : static_cast<unsigned int>(tune("MOST", 7));
+    unsigned int n_parts = 1;
+    while (points_for_phase(phase / n_parts, goal.error) > most)
+      n_parts += 1 + n_parts / 16;
+    if (n_parts > 1)
+      {
+        for (Span rest = span; n_parts > 0; --n_parts)
+          {
+            const std::array<Span, 2> parts =
+              n_parts > 1 ? rest.split(1. / n_parts) : std::array{rest, rest};
+            resolve_span(with_span(leaf, direction, parts[0]), direction, 0, result);
+            rest = parts[1];
+          }
+        return;
+      }
+
+    span.degree = std::min(most, points_for_phase(std::hypot(phase, extra_phase), goal.error));
+    if (span.is_singular() && phase > tune("EDGEMIN", 3) * std::pow(goal.error, 0.75))
+      {
+        const auto [lower, upper] = span.edge_scales;
+        const double scale = std::min(lower > 0 ? lower : infinity, upper > 0 ? upper : infinity);
+        span.degree =
+          points_for_phase(std::hypot(tune("GRADE", 1.5) * phase, tune("EDGE", 2)), goal.error) +
+          (lower > 0 && upper > 0 ? 1 : 0);
+        // The ends of a long leaf hold two scales, that of the edge and that of the body.
+        if ((span.degree > most && phase > 0.1) || length > tune("SCALES", 12) * scale)
+          {
+            for (const Span &part : split_naturally(span))
+              resolve_span(with_span(leaf, direction, part), direction,
+                           part.is_singular() ? 0 : tune("NEXT", 2), result);
+            return;
+          }
+      }
+    span.degree = goal.degree.value_or(std::min(most, span.degree));
+    result.push_back(leaf);
+  }
+
+  void
+  AdaptiveMesh::resolve_source(Leaf leaf, const Vector3 &source, std::vector<Leaf> &result)
+  {
+    const std::array<double, 2> lengths = {measure(leaf, 0)[0], measure(leaf, 1)[0]};
+    const double                longest = std::max(lengths[0], lengths[1]);
+
+    // Gauss rules converge with the Bernstein ellipse through the source.
+    const auto points_for = [&](const double gap, const double length) {
+      return std::ceil(-std::log(goal.error / 3) / (2 * std::asinh(2 * gap / length)));
+    };
+    const double most =
+      goal.degree ? std::max(1U, *goal.degree) : tune("SRC", 5) - std::log10(goal.error / 0.01);
+    std::vector<unsigned int> near;
+    std::vector<unsigned int> far;
+    double                    nearest = infinity;
+    for (const unsigned int site : site_sets[leaf.sites])
+      {
+        const double gap = distance(leaf, site, source);
+        if (points_for(gap, longest) > most && gap < 2 * longest &&
+            longest > 1e-8 * patches->patches[leaf.patch].geometry.radius)
+          near.push_back(site);
+        else
+          {
+            far.push_back(site);
+            nearest = std::min(nearest, gap);
+          }
+      }
+
+    for (const unsigned int site : near)
+      {
+        const unsigned int d = lengths[0] > lengths[1] ? 0 : 1;
+        for (Span half : leaf.spans[d].split(0.5))
+          {
+            // Half as long, it needs fewer points for the rest of the field.
+            if (!goal.degree && half.degree > (half.is_singular() ? 3 : 2) &&
+                goal.wavenumber * lengths[d] < half.degree)
+              --half.degree;
+            resolve_source(with_span({leaf.patch, site_sets.number({site}), leaf.spans}, d, half),
+                           source, result);
+          }
+      }
+    if (far.empty())
+      return;
+    if (!near.empty())
+      leaf.sites = site_sets.number(far);
+    for (unsigned int d = 0; d < 2 && !goal.degree; ++d)
+      leaf.spans[d].degree = std::max(
+        leaf.spans[d].degree,
+        static_cast<unsigned int>(std::min<double>(max_degree, points_for(nearest, lengths[d]))));
+    result.push_back(leaf);
+  }
+
+  void
+  AdaptiveMesh::sort_into_pieces()
+  {
+    const auto key = [&](const Leaf &leaf) {
+      return std::pair(patches->frame.pieces[patches->patches[leaf.patch].piece].part, leaf.sites);
+    };
+    std::stable_sort(leaves.begin(), leaves.end(),
+                     [&](const Leaf &a, const Leaf &b) { return key(a) < key(b); });
+  }
+
+  std::shared_ptr<const Discretization>
+  AdaptiveMesh::discretize() const
+  {
+    Structure structure{patches->frame.lattice, patches->frame.ground, {}};
+    for (std::size_t l = 0; l < leaves.size(); ++l)
+      {
+        const Leaf        &leaf  = leaves[l];
+        const Patch       &patch = patches->patches[leaf.patch];
+        const unsigned int part  = patches->frame.pieces[patch.piece].part;
+        if (l == 0 || leaves[l - 1].sites != leaf.sites || structure.pieces.back().part != part)
+          structure.pieces.push_back({{}, {}, site_sets[leaf.sites], part});
+
+        // A triangle's polynomials take fewer unknowns, unless it needs one direction far more.
+        ElementSpace space             = space_of(leaf);
+        const auto &[along_u, along_v] = leaf.spans;
+        const auto [lowest, highest]   = std::minmax({along_u.degree, along_v.degree});
+        const bool is_triangle =
+          patch.element.shape == Shape::triangle && along_u.high - along_u.low == 1 &&
+          along_v.high == 1 && space.gradings == std::array<Grading, 2>{} && highest <= 2 * lowest;
+        if (is_triangle)
+          space.degrees = {highest, highest};
+
+        // The differentiated equation is the less accurate, and would outweigh in small leaves.
+        const double share   = std::min(along_u.high - along_u.low, along_v.high - along_v.low);
+        space.coupling_share = std::clamp(
+          goal.wavenumber * std::min(measure(leaf, 0)[0], measure(leaf, 1)[0]), share, 1.);
+
+        Piece &piece = structure.pieces.back();
+        piece.elements.push_back(
+          cut_out(patch, leaf, is_triangle ? Shape::triangle : Shape::quadrilateral));
+        piece.surfaces.push_back(patch.surface);
+        piece.spaces.push_back(space);
+      }
+    return std::make_shared<const Discretization>(std::move(structure));
+  }
+
+  void
+  AdaptiveMesh::improve(Leaf                        leaf,
+                        std::array<unsigned int, 2> n_steps,
+                        std::vector<Leaf>          &result) const
+  {
+    for (unsigned int d = 0; d < 2; ++d)
+      for (Span &span = leaf.spans[d]; n_steps[d] > 0; --n_steps[d], ++span.degree)
+        if (goal.degree || span.degree >= (span.is_singular() ? tune("GMAX", 7) : max_degree))
+          {
+            n_steps[d] -= std::min(n_steps[d], 2U);
+            for (Span part : split_naturally(span))
+              {
+                part.degree = goal.degree.value_or(span.degree - 2);
+                improve(with_span(leaf, d, part), n_steps, result);
+              }
+            return;
+          }
+    result.push_back(leaf);
+  }
+
+  void
+  AdaptiveMesh::refine(const Indicators &indicators, const double factor)
+  {
+    std::vector<std::array<double, 2>> errors;
+    for (const auto &piece : indicators)
+      errors.insert(errors.end(), piece.begin(), piece.end());
+
+    // A step adds as many unknowns as the leaf has points across it. All that gain more than a
+    // threshold for each are taken, so that elements which are alike stay alike.
+    constexpr double most_steps = 3;
+    const auto       gain       = [&](const std::size_t l, const unsigned int d) {
+      return errors[l][d] / (leaves[l].spans[1 - d].degree + 1);
+    };
+    double total     = 0;
+    double threshold = 0;
+    for (std::size_t l = 0; l < leaves.size(); ++l)
+      for (unsigned int d = 0; d < 2; ++d)
+        {
+          total += errors[l][d];
+          threshold = std::max(threshold, gain(l, d));
+        }
+    std::vector<std::array<unsigned int, 2>> n_steps(leaves.size(), {1, 1});
+    for (double rest = total; rest > total * std::clamp(factor, 0.04, 0.7);)
+      {
+        threshold *= 0.8;
+        rest = 0;
+        for (std::size_t l = 0; l < leaves.size(); ++l)
+          for (unsigned int d = 0; d < 2; ++d)
+            {
+              n_steps[l][d] = static_cast<unsigned int>(
+                std::clamp(std::ceil(std::log(threshold / gain(l, d)) / std::log(gain_per_step)),
+                           0., most_steps));
+              rest += errors[l][d] * std::pow(gain_per_step, n_steps[l][d]);
+            }
+      }
+
+    const std::vector<Leaf> coarse = std::exchange(leaves, {});
+    for (std::size_t l = 0; l < coarse.size(); ++l)
+      improve(coarse[l], n_steps[l], leaves);
+  }
+
+  std::shared_ptr<const Discretization>
+  with_degrees_changed(const Discretization &discretization, const int change)
+  {
+    Structure structure = discretization.structure;
+    for (Piece &piece : structure.pieces)
+      for (ElementSpace &space : piece.spaces)
+        for (unsigned int &degree : space.degrees)
+          degree = std::clamp<int>(static_cast<int>(degree) + change, 0, max_degree);
+    return std::make_shared<const Discretization>(std::move(structure));
+  }
+} // namespace bragg::internal

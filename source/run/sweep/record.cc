@@ -1,0 +1,192 @@
+#include <bragg/run/sweep/record.h>
+
+#include <algorithm>
+#include <map>
+
+namespace bragg::internal::sweep
+{
+  namespace
+  {
+    template <typename... Values>
+    void
+    append(std::vector<double> &numbers, const Values... values)
+    {
+      (numbers.push_back(static_cast<double>(values)), ...);
+    }
+
+    /** Surfaces may be renamed and reordered, so each is known by an element as drawn. */
+    std::vector<unsigned int>
+    surfaces_as_drawn(const ModelData &model)
+    {
+      std::vector<unsigned int> surfaces;
+      for (const Piece &piece : model.discretization->structure.pieces)
+        surfaces.insert(surfaces.end(), piece.surfaces.begin(), piece.surfaces.end());
+      return surfaces;
+    }
+
+    void
+    describe(const ModelData     &model,
+             const Approximation &approximation,
+             std::vector<double> &numbers)
+    {
+      const Problem            &problem = approximation.problem;
+      const bool                is_own  = problem.discretization == model.discretization;
+      const std::vector<Piece> &pieces  = problem.discretization->structure.pieces;
+      append(numbers, problem.tolerance, problem.coupling.rule, problem.coupling.value.real(),
+             problem.coupling.value.imag(), approximation.unknowns.n_columns(),
+             is_own ? 0 : pieces.size());
+      if (is_own)
+        return;
+
+      std::map<unsigned int, std::size_t> examples;
+      const std::vector<unsigned int>     drawn = surfaces_as_drawn(model);
+      for (std::size_t e = 0; e < drawn.size(); ++e)
+        examples.try_emplace(drawn[e], e);
+      for (const Piece &piece : pieces)
+        {
+          append(numbers, piece.part, piece.sites.size(), piece.elements.size());
+          numbers.insert(numbers.end(), piece.sites.begin(), piece.sites.end());
+          for (std::size_t e = 0; e < piece.elements.size(); ++e)
+            {
+              const auto &[degrees, share, gradings] = piece.spaces[e];
+              append(numbers, examples.at(piece.surfaces[e]), degrees[0], degrees[1], share,
+                     gradings[0], gradings[1], piece.elements[e].shape, piece.elements[e].degree);
+              for (const Vector3 &node : piece.elements[e].nodes)
+                append(numbers, node.x, node.y, node.z);
+            }
+        }
+    }
+
+    /** Reads numbers whose checksum is right. */
+    class Reader
+    {
+    public:
+      explicit Reader(const std::vector<double> &numbers)
+        : numbers(numbers)
+      {
+      }
+
+      double
+      real()
+      {
+        return numbers.at(next++);
+      }
+
+      unsigned int
+      whole()
+      {
+        return static_cast<unsigned int>(real());
+      }
+
+      Vector3
+      point()
+      {
+        return {real(), real(), real()};
+      }
+
+      std::shared_ptr<const Discretization>
+      mesh(const ModelData &model)
+      {
+        Structure structure{model.lattice, model.ground, std::vector<Piece>(whole())};
+        if (structure.pieces.empty())
+          return model.discretization;
+        const std::vector<unsigned int> drawn = surfaces_as_drawn(model);
+        for (Piece &piece : structure.pieces)
+          {
+            piece.part = whole();
+            piece.sites.resize(whole());
+            piece.elements.resize(whole());
+            for (unsigned int &site : piece.sites)
+              site = whole();
+            for (Element &element : piece.elements)
+              {
+                piece.surfaces.push_back(drawn.at(whole()));
+                piece.spaces.push_back(
+                  {{whole(), whole()},
+                   real(),
+                   {static_cast<Grading>(whole()), static_cast<Grading>(whole())}});
+                element = {static_cast<Shape>(whole()), whole(), {}};
+                while (element.nodes.size() < geometry_nodes(element.shape, element.degree).size())
+                  element.nodes.push_back(point());
+              }
+          }
+        return std::make_shared<const Discretization>(std::move(structure));
+      }
+
+      Approximation
+      approximation(const ModelData &model, const double frequency)
+      {
+        const double       tolerance = real();
+        const Coupling     coupling{static_cast<Coupling::Rule>(whole()), {real(), real()}};
+        const unsigned int n_columns = whole();
+        Problem            problem   = model.problem(frequency, mesh(model), tolerance);
+        problem.coupling             = coupling;
+        return {problem, Matrix(problem.discretization->n_dofs(), n_columns)};
+      }
+
+    private:
+      const std::vector<double> &numbers;
+      std::size_t                next = 0;
+    };
+  } // namespace
+
+  std::vector<double>
+  describe_field(const SolvedField &field)
+  {
+    std::vector<double> numbers;
+    append(numbers, field.line_level, field.companion ? field.companion_share : 0,
+           field.at_receivers ? field.at_receivers->fields.size() : 0);
+    if (field.at_receivers)
+      for (const Excitation &monopole : field.at_receivers->fields)
+        append(numbers, monopole.positions[0].x, monopole.positions[0].y, monopole.positions[0].z);
+    describe(*field.model, field.main, numbers);
+    if (field.companion)
+      describe(*field.model, *field.companion, numbers);
+    return numbers;
+  }
+
+  std::optional<SolvedField>
+  restore_field(const std::shared_ptr<const ModelData> &model,
+                const double                            frequency,
+                const std::vector<double>              &description,
+                const ComplexVector                    &unknowns)
+  {
+    const Problem drawn = model->problem(frequency);
+    SolvedField   field{model, {}};
+    if (description.empty())
+      field.main = {drawn, Matrix(drawn.discretization->n_dofs(), 1)};
+    else
+      {
+        Reader reader(description);
+        field.line_level      = reader.whole();
+        field.companion_share = reader.real();
+        if (const unsigned int n_receivers = reader.whole(); n_receivers > 0)
+          {
+            field.at_receivers = monopoles_at_receivers(*model, drawn);
+            if (!has_fewer_receivers(*model) || field.at_receivers->fields.size() != n_receivers)
+              return std::nullopt;
+            for (const Excitation &monopole : field.at_receivers->fields)
+              if (norm(reader.point() - monopole.positions[0]) != 0)
+                return std::nullopt;
+          }
+        field.main = reader.approximation(*model, frequency);
+        if (field.companion_share > 0)
+          field.companion = reader.approximation(*model, frequency);
+      }
+    field.excitations = make_excitations(*model, drawn, field.line_level);
+
+    std::vector<MatrixView> blocks = {field.main.unknowns.view()};
+    if (field.companion)
+      blocks.push_back(field.companion->unknowns.view());
+    std::size_t n_taken = 0;
+    for (const MatrixView &block : blocks)
+      {
+        const std::size_t size = block.n_rows * block.n_columns;
+        if (block.n_columns != field.columns().fields.size() || n_taken + size > unknowns.size())
+          return std::nullopt;
+        std::copy_n(&unknowns[n_taken], size, block.data);
+        n_taken += size;
+      }
+    return field;
+  }
+} // namespace bragg::internal::sweep
