@@ -13,7 +13,7 @@ namespace bragg::internal
     constexpr double layer_share = 0.25;
 
     /** About what one step of refinement leaves of an element's error. */
-    constexpr double gain_per_step = 0.3;
+    const double gain_per_step = tune("GAIN", 0.4);
 
     /** Below this a grading takes more from the smooth part of the field than it gains. */
     constexpr unsigned int lowest_graded_degree = 2;
@@ -188,6 +188,9 @@ namespace bragg::internal
       }
 
     span.degree = std::min(most, points_for_phase(std::hypot(phase, extra_phase), goal.error));
+    // The first Gauss point's distance from an edge decides what is lost without a grading.
+    if (goal.spares_edges && 0.15 * std::pow(1.4 * phase / std::pow(span.degree + 1, 2), 4. / 3) < goal.error)
+      span.edge_scales = {};
     if (span.is_singular() && phase > tune("EDGEMIN", 3) * std::pow(goal.error, 0.75))
       {
         const auto [lower, upper] = span.edge_scales;
@@ -263,6 +266,22 @@ namespace bragg::internal
   void
   AdaptiveMesh::sort_into_pieces()
   {
+    const auto shape = [](const Leaf &leaf) {
+      const auto &[u, v] = leaf.spans;
+      return std::tie(leaf.patch, u.low, u.high, u.edge_scales, u.degree, v.low, v.high, v.edge_scales, v.degree);
+    };
+    std::stable_sort(leaves.begin(), leaves.end(), [&](const Leaf &a, const Leaf &b) { return shape(a) < shape(b); });
+    for (const Leaf &leaf : std::exchange(leaves, {}))
+      if (leaves.empty() || shape(leaves.back()) != shape(leaf))
+        leaves.push_back(leaf);
+      else
+        {
+          std::vector<unsigned int> sites;
+          std::merge(site_sets[leaf.sites].begin(), site_sets[leaf.sites].end(), site_sets[leaves.back().sites].begin(),
+                     site_sets[leaves.back().sites].end(), std::back_inserter(sites));
+          leaves.back().sites = site_sets.number(sites);
+        }
+
     const auto key = [&](const Leaf &leaf) {
       return std::pair(patches->frame.pieces[patches->patches[leaf.patch].piece].part, leaf.sites);
     };
@@ -335,7 +354,7 @@ namespace bragg::internal
 
     // A step adds as many unknowns as the leaf has points across it. All that gain more than a
     // threshold for each are taken, so that elements which are alike stay alike.
-    constexpr double most_steps = 3;
+    const double most_steps = tune("STEPS", 5);
     const auto       gain       = [&](const std::size_t l, const unsigned int d) {
       return errors[l][d] / (leaves[l].spans[1 - d].degree + 1);
     };
@@ -348,7 +367,7 @@ namespace bragg::internal
           threshold = std::max(threshold, gain(l, d));
         }
     std::vector<std::array<unsigned int, 2>> n_steps(leaves.size(), {1, 1});
-    for (double rest = total; rest > total * std::clamp(factor, 0.04, 0.7);)
+    for (double rest = total; rest > total * std::clamp(factor, tune("FMIN", 0.012), 0.7);)
       {
         threshold *= 0.8;
         rest = 0;
@@ -362,9 +381,18 @@ namespace bragg::internal
             }
       }
 
-    const std::vector<Leaf> coarse = std::exchange(leaves, {});
-    for (std::size_t l = 0; l < coarse.size(); ++l)
-      improve(coarse[l], n_steps[l], leaves);
+    // The first guess knew nothing of the field, which may hardly change along some direction.
+    std::vector<Leaf> finer;
+    for (std::size_t l = 0; l < leaves.size(); ++l)
+      {
+        Leaf leaf = leaves[l];
+        for (unsigned int d = 0; d < 2; ++d)
+          if (Span &span = leaf.spans[d]; is_first_guess && !goal.degree && span.degree > 1 && !span.is_singular() && tune("COARSE", 100) * gain(l, d) < threshold)
+            --span.degree;
+        improve(leaf, n_steps[l], finer);
+      }
+    leaves = std::move(finer);
+    is_first_guess = false;
   }
 
   std::shared_ptr<const Discretization>

@@ -1,4 +1,5 @@
 #include <bragg/adaptivity/indicators.h>
+#include <bragg/assembly/blocks.h>
 #include <bragg/numerics/parallel.h>
 
 namespace bragg::internal
@@ -20,91 +21,148 @@ namespace bragg::internal
       return matrix;
     }
 
-    /** Gives what is lost with one degree less along a direction, in a norm like that of L2. */
+    /** What the unknowns lose with one degree less along u, along v, or for 2 along both. */
     Matrix
-    highest_part(const LagrangeBasis &basis, const unsigned int direction)
+    highest_part(const Discretization &discretization, const ConstMatrixView vectors, const unsigned int direction, const Transposition op = Transposition::none)
     {
-      Degrees lower = basis.degrees;
-      for (unsigned int d = 0; d < 2; ++d)
-        if (lower[d] > 0 && (d == direction || basis.shape == Shape::triangle))
-          --lower[d];
-      const LagrangeBasis &coarse = pressure_basis(basis.shape, lower);
-      Matrix               result(basis.size(), basis.size());
-      for (unsigned int i = 0; i < basis.size(); ++i)
-        result(i, i) = 1 / std::sqrt(basis.size());
-      if (lower != basis.degrees)
-        multiply(interpolation(coarse, basis).view(), interpolation(basis, coarse).view(),
-                 result.view(), -1 / std::sqrt(basis.size()), 1.);
+      std::map<const LagrangeBasis *, Matrix> projections;
+      Matrix                                  result(vectors.n_rows, vectors.n_columns);
+      copy(vectors, result.view());
+      for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
+        for (std::size_t e = 0; e < discretization.pieces[p].elements.size(); ++e)
+          {
+            const LagrangeBasis &basis      = *discretization.pieces[p].elements[e].basis;
+            Matrix              &projection = projections[&basis];
+            if (projection.n_rows() == 0)
+              {
+                Degrees lower = basis.degrees;
+                for (unsigned int d = 0; d < 2; ++d)
+                  if (lower[d] > 0 && (direction != 1 - d || basis.shape == Shape::triangle))
+                    --lower[d];
+                const LagrangeBasis &coarse = pressure_basis(basis.shape, lower);
+                projection                  = Matrix(basis.size(), basis.size());
+                multiply(interpolation(coarse, basis).view(), interpolation(basis, coarse).view(), projection.view());
+              }
+            const std::size_t first = discretization.pieces[p].first_dof[e];
+            for (std::size_t j = 0; j < vectors.n_columns; ++j)
+              multiply(projection.view(), discretization.columns(p, &vectors(0, j)).rows(first, basis.size()),
+                       discretization.columns(p, &result(0, j)).rows(first, basis.size()), -1., 1., op);
+          }
       return result;
     }
 
-    /** For each site, the norm over all columns of the matrix times an element's unknowns. */
-    std::vector<double>
-    norms_by_site(const Discretization &discretization,
-                  const std::size_t     p,
-                  const std::size_t     e,
-                  const Matrix         &matrix,
-                  const ConstMatrixView vectors)
+    /** For each element and direction, sums term(direction, element, first unknown) over the sites. */
+    template <typename Term>
+    Indicators
+    sum_over_sites(const Discretization &discretization, const Term &term)
     {
-      std::vector<double> norms(discretization.structure.pieces[p].sites.size());
-      Matrix              product(matrix.n_rows(), norms.size());
-      for (std::size_t j = 0; j < vectors.n_columns; ++j)
+      Indicators indicators;
+      for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
         {
-          multiply(matrix.view(),
-                   discretization.columns(p, &vectors(0, j))
-                     .rows(discretization.pieces[p].first_dof[e], matrix.n_columns()),
-                   product.view());
-          for (std::size_t c = 0; c < norms.size(); ++c)
-            norms[c] = std::hypot(norms[c], frobenius_norm(product.view().columns(c, 1)));
+          const PieceDofs &dofs = discretization.pieces[p];
+          auto            &sums = indicators.emplace_back(dofs.elements.size());
+          for (std::size_t c = 0; c < discretization.structure.pieces[p].sites.size(); ++c)
+            for (std::size_t e = 0; e < sums.size(); ++e)
+              for (unsigned int d = 0; d < 2; ++d)
+                sums[e][d] += term(d, dofs.elements[e], dofs.offset + c * dofs.size() + dofs.first_dof[e]);
         }
-      return norms;
+      return indicators;
+    }
+
+    /** The vector whose product with the unknowns is the functional. */
+    Matrix
+    as_vector(const Problem &problem, const Functional &functional)
+    {
+      const Discretization &discretization = *problem.discretization;
+      const Structure      &structure      = discretization.structure;
+      Equation              equation       = burton_miller_equation(problem);
+      equation.derivative_weight           = 0.;
+      equation.tolerance                   = std::max(equation.tolerance, 1e-4);
+      Matrix result(discretization.n_dofs(), 1);
+      for (std::size_t p = 0; p < structure.pieces.size(); ++p)
+        parallel_for(structure.pieces[p].sites.size(), [&](const std::size_t c) {
+          const Vector3 site = structure.lattice.position(structure.pieces[p].sites[c]);
+          for (unsigned int image = 0; image < (structure.ground ? 2 : 1); ++image)
+            {
+              const Placement placement = image == 0 ? Placement::direct({}, site) : Placement::reflected({}, site, *structure.ground);
+              std::vector<Target> targets;
+              ComplexVector       weights;
+              for (const auto &[point, weight] : functional)
+                {
+                  targets.push_back({placement.point(point), {}});
+                  weights.push_back(placement.factor * weight);
+                }
+              Matrix block(targets.size(), discretization.pieces[p].size());
+              add_potentials(discretization, equation, targets, p, block.view(), placement.path());
+              multiply(block.view(), as_column(weights), discretization.columns(p, &result(0, 0)).columns(c, 1), 1., 1., Transposition::transpose);
+            }
+        });
+      return result;
     }
   } // namespace
 
-  Indicators
-  compute_indicators(const Problem                       &problem,
-                     const ConstMatrixView                solutions,
-                     const std::optional<ConstMatrixView> from_receivers)
+  // With one degree less, the highest polynomials of the unknowns are missing, and those of the
+  // adjoint solution go untested. The functional changes by the operator between the two.
+  Contributions
+  weigh_highest_polynomials(const Problem &problem, const SystemSolver &system, const ConstMatrixView solutions, const ConstMatrixView right_hand_sides, const Functional &functional)
   {
     const Discretization &discretization = *problem.discretization;
-    std::map<std::pair<const LagrangeBasis *, unsigned int>, Matrix> parts;
-    Indicators                                                       indicators;
-    for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
+    Matrix                adjoint(solutions.n_rows, 1);
+    Matrix                weights(solutions.n_rows, 1);
+    system.solve(adjoint.view(), as_vector(problem, functional).view(), Transposition::transpose);
+    system.system().matrix->apply_to_columns(
+      weights.view(), highest_part(discretization, adjoint.view(), 2, Transposition::transpose).view(), Transposition::transpose);
+
+    std::array<Matrix, 2> own;
+    std::array<Matrix, 2> dual;
+    for (unsigned int d = 0; d < 2; ++d)
       {
-        const std::vector<ElementGeometry> &elements = discretization.pieces[p].elements;
-        for (const ElementGeometry &element : elements)
-          for (unsigned int d = 0; d < 2; ++d)
-            if (parts.count({element.basis, d}) == 0)
-              parts[{element.basis, d}] = highest_part(*element.basis, d);
-
-        auto &shares = indicators.emplace_back(elements.size());
-        parallel_for(elements.size(), [&](const std::size_t e) {
-          const ElementGeometry &element = elements[e];
-          for (unsigned int d = 0; d < 2; ++d)
-            {
-              // On a soft surface the unknown is a derivative, and its flux is what counts.
-              Matrix matrix = parts.at({element.basis, d});
-              if (problem.surfaces[discretization.structure.pieces[p].surfaces[e]].pressure)
-                for (unsigned int j = 0; j < matrix.n_columns(); ++j)
-                  for (unsigned int i = 0; i < matrix.n_rows(); ++i)
-                    matrix(i, j) *= graded(element.gradings[0], element.basis->nodes[j].u).slope *
-                                    graded(element.gradings[1], element.basis->nodes[j].v).slope *
-                                    std::hypot(problem.wavenumber(), 1.) * element.half_lengths[d] /
-                                    (element.basis->degrees[d] + 1);
-
-              const std::vector<double> own =
-                norms_by_site(discretization, p, e, matrix, solutions);
-              const std::vector<double> dual =
-                from_receivers ? norms_by_site(discretization, p, e, matrix, *from_receivers) : own;
-              // A ripple's energy does not depend on its wavelength, but on the length of its
-              // crests.
-              const double weight = element.half_lengths[1 - d] * (element.basis->degrees[d] + 1);
-              for (std::size_t c = 0; c < own.size(); ++c)
-                shares[e][d] += weight * own[c] * dual[c];
-            }
-        });
+        own[d]  = highest_part(discretization, solutions, d);
+        dual[d] = highest_part(discretization, weights.view(), d, Transposition::transpose);
       }
-    return indicators;
+    double        sum     = 0;
+    double        squares = 0;
+    Contributions result{sum_over_sites(discretization, [&](const unsigned int d, const ElementGeometry &element, const std::size_t first) {
+      const std::size_t size   = element.basis->size();
+      const double      share  = element.shape == Shape::triangle ? 0.5 : 1;
+      double            square = 0;
+      double            bound  = 0;
+      for (std::size_t j = 0; j < solutions.n_columns; ++j)
+        {
+          Complex product;
+          double  moduli = 0;
+          for (std::size_t i = first; i < first + size; ++i)
+            {
+              product += share * dual[d](i, 0) * own[d](i, j);
+              moduli += share * std::sqrt(std::norm(dual[d](i, 0) * own[d](i, j)));
+            }
+          square += std::norm(product);
+          bound += moduli * moduli;
+        }
+      sum += std::sqrt(square);
+      squares += square;
+      return std::sqrt(bound);
+    })};
+    // Between the sum for equal phases and that for random ones.
+    result.typical_sum = std::sqrt(sum * std::sqrt(squares));
+
+    Matrix residuals(solutions.n_rows, solutions.n_columns);
+    Matrix changes(1, solutions.n_columns);
+    system.system().matrix->apply_to_columns(residuals.view(), solutions, Transposition::none);
+    add(right_hand_sides, residuals.view(), -1.);
+    multiply(adjoint.view(), residuals.view(), changes.view(), 1., 0., Transposition::transpose);
+    result.of_residuals = frobenius_norm(changes.view());
+    return result;
+  }
+
+  Indicators
+  measure_highest_polynomials(const Discretization &discretization, const ConstMatrixView solutions)
+  {
+    const std::array<Matrix, 2> parts = {highest_part(discretization, solutions, 0), highest_part(discretization, solutions, 1)};
+    return sum_over_sites(discretization, [&](const unsigned int d, const ElementGeometry &element, const std::size_t first) {
+      const unsigned int size = element.basis->size();
+      return element.half_lengths[0] * element.half_lengths[1] / size * std::pow(frobenius_norm(parts[d].view().rows(first, size)), 2);
+    });
   }
 
   Matrix

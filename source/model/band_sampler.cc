@@ -19,9 +19,9 @@ namespace bragg::internal
         const Place centre = number * places_per_band;
         ends.push_back({centre - places_per_band / 2, centre + places_per_band / 2});
         all_places.insert({ends.back()[0], centre, ends.back()[1]});
-        // A third difference needs a fourth point, and one alone may vanish by chance.
-        if (starts_finer || !std::binary_search(numbers.begin(), numbers.end(), number - 1) ||
-            !std::binary_search(numbers.begin(), numbers.end(), number + 1))
+        // A third difference needs a fourth point.
+        if (starts_finer || !(std::binary_search(numbers.begin(), numbers.end(), number - 1) ||
+            std::binary_search(numbers.begin(), numbers.end(), number + 1)))
           refine(ends.size() - 1, {true});
       }
   }

@@ -175,7 +175,7 @@ namespace bragg::internal
           {
             const double own =
               accuracy *
-              std::min(band_allowance / 2, 0.25 + 0.25 / (model.bands[b].weight *
+std::min(0.7 * band_allowance, 0.25 + 0.25 / (model.bands[b].weight *
                                                           static_cast<double>(model.bands.size())));
             double &least = accuracies.try_emplace(node.first, own).first->second;
             least         = std::min(least, own);

@@ -1,5 +1,6 @@
 #include <bragg/model/error_estimate.h>
 
+#include <bragg/tune.h>
 #include <algorithm>
 #include <numeric>
 #include <random>
@@ -85,31 +86,25 @@ namespace bragg::internal
       double              n_pairs           = 0;
     };
 
-    /** The worst points and an even spread of the others, weighted as the error is. */
-    IncidentField
-    sources_at(const ReceiverSet         &set,
-               const GreensFunction      &green,
-               const PointFields         &main,
-               const PointFields         &companion,
-               const std::vector<double> &by_point)
+    /** Picks points in proportion to their share of the difference and of the scattered field. */
+    Functional
+    choose_functional(const ModelData &model, const ReceiverSet &set, const PointFields &main, const Comparison &comparison, const double reference)
     {
-      constexpr double n_sources = 12;
-      const double     step = std::accumulate(by_point.begin(), by_point.end(), 0.) / n_sources;
-      std::vector<IncidentField> fields;
-      double                     sum = step / 2;
+      // A far field is taken at a distance that dwarfs the structure.
+      const double far = 1e3 * (model.discretization->largest_element_size() + norm(model.lattice.translation(model.lattice.cells)));
+      constexpr double step = 1. / 12;
+      Functional       functional;
+      double           sum = step / 2;
       for (std::size_t i = 0; i < set.points.size(); ++i)
-        if (const double before = std::exchange(sum, sum + by_point[i]),
-            count               = std::floor(sum / step) - std::floor(before / step);
-            count > 0)
-          {
-            const Complex weight =
-              std::polar(count / std::sqrt(by_point[i]),
-                         -std::arg(main.scattered(i, 0) - companion.scattered(i, 0)));
-            fields.push_back(is_far_field(set) ?
-                               plane_wave_field(green, -1 * set.points[i], weight) :
-                               monopole_field(green, set.points[i], weight));
-          }
-      return superposed(fields);
+        {
+          const double share = (comparison.by_point[i] / comparison.difference + std::pow(frobenius_norm(main.scattered.view().rows(i, 1)), 2) / comparison.scattered) / 2;
+          const double count = std::floor((sum + share) / step) - std::floor(sum / step);
+          sum += share;
+          if (count > 0)
+            functional.emplace_back(is_far_field(set) ? model.lattice.origin + far * set.points[i] : set.points[i],
+                                    std::polar((is_far_field(set) ? far : 1) * std::sqrt(count * step / reference), -std::arg(main.scattered(i, 0))));
+        }
+      return functional;
     }
 
     /** Points just off the surface, spread evenly over its area. */
@@ -174,19 +169,23 @@ namespace bragg::internal
       {
         const ReceiverSet &set = model.probes[s];
         const Comparison   comparison(set, field.at_probes[s], other[s]);
-        const double       of_field = field.companion_share * comparison.field_error();
-        const double       of_level =
-          is_far_field(set) ? of_field : field.companion_share * comparison.level_error();
+        // Two solves may well share an error of the operator's, which their difference then lacks.
+        const double shadow = comparison.difference == 0 ? 0 : std::sqrt(comparison.scattered / comparison.reference());
+        const double of_solver = tune("FLOOR", 0.12) * shadow * std::min(field.main.problem.tolerance, field.companion->problem.tolerance);
+        const double of_field = worse(field.companion_share * comparison.field_error() + of_solver, demand.level_accuracy ? 0 : field.least_error);
+        const double of_level = worse(is_far_field(set) ? of_field : field.companion_share * comparison.level_error() + of_solver, field.least_error);
         field_error = worse(field_error, of_field);
         level_error = worse(level_error, of_level);
         if (const double error = demand.level_accuracy ? of_level : of_field;
             !(error <= result.error))
           {
             result.error  = worse(result.error, error);
-            result.shadow = std::sqrt(comparison.scattered / comparison.reference());
-            if (!field.at_receivers && !model.probes_are_on_surface && std::isfinite(error))
-              result.from_receivers = sources_at(set, field.main.problem.greens_function(),
-                                                 field.at_probes[s], other[s], comparison.by_point);
+            result.shadow = shadow;
+            const double squares = std::inner_product(comparison.by_point.begin(), comparison.by_point.end(), comparison.by_point.begin(), 0.);
+            const auto n_fields = static_cast<double>(field.excitations.fields.size());
+            result.may_be_chance = !field.at_receivers && n_fields * comparison.difference * comparison.difference < 12 * squares;
+            if (!model.probes_are_on_surface && std::isfinite(error) && comparison.difference > 0)
+              result.functional = choose_functional(model, set, field.at_probes[s], comparison, demand.level_accuracy ? comparison.energy : comparison.reference());
           }
       }
 

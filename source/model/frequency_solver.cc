@@ -3,6 +3,7 @@
 #include <bragg/error.h>
 #include <bragg/model/frequency_solver.h>
 #include <bragg/numerics/stopwatch.h>
+#include <bragg/operators/cell_outline.h>
 #include <bragg/tune.h>
 
 #include <algorithm>
@@ -16,6 +17,18 @@ namespace bragg::internal
 
     constexpr unsigned int most_rounds = 8;
 
+    /** Whether bodies are too large to be solved directly: one big one, or a wall of cells. */
+    bool
+    has_large_body(const Discretization &discretization)
+    {
+      const Lattice &lattice = discretization.structure.lattice;
+      const CellOutline outline(discretization);
+      unsigned int n_touching = 0;
+      for (unsigned int d = 0; d < 3; ++d)
+        n_touching += lattice.cells[d] > 1 && outline.gap(Placement::direct(lattice.vectors[d], {})) == 0 ? 1 : 0;
+      return n_touching > 1 || (lattice.n_sites() == 1 && discretization.n_dofs() > 6000);
+    }
+
     /** The differentiated equation costs accuracy, and is needed only where an inside resonates. */
     Coupling
     least_coupling(const Problem &problem, const Patches &patches)
@@ -27,7 +40,9 @@ namespace bragg::internal
       // Without it, a soft surface has an equation of the first kind.
       const double share =
         is_soft ? 1 : std::clamp((k / patches.lowest_resonance - 0.8) / 0.15, 0., 1.);
-      return {Coupling::Rule::fixed, imaginary_unit * tune("ALPHA", 0.1) * share /
+      // A larger weight saves iterations on the body itself.
+      const double weight = share > 0 && has_large_body(*problem.discretization) ? tune("BIG", 1) : tune("ALPHA", 0.1);
+      return {Coupling::Rule::fixed, imaginary_unit * weight * share /
                                        std::hypot(k, patches.lowest_resonance / 2)};
     }
 
@@ -62,8 +77,10 @@ namespace bragg::internal
       if (!allowed)
         return;
       settings.bounds_exact_residual = model.is_tolerance_set;
+      // On one site, most meshes also get an adjoint solve.
+      settings.operators.n_solves = (model.lattice.n_sites() == 1 ? 3 : 0.7) + 0.3 * static_cast<double>(field.columns().fields.size());
       // A mesh that does not fit the memory gives way to a coarser one.
-      for (double error = *allowed;; error *= 3)
+      for (double error = *allowed * (solver.demand.level_accuracy ? tune("LEVEL", 2) : 1);; error *= 3)
         {
           mesh.emplace(model.patches,
                        goal(tune("GOAL", 0.5) * error,
@@ -89,7 +106,7 @@ namespace bragg::internal
           const double start = stopwatch.seconds();
           solve_main(system);
           const double        main_seconds = stopwatch.seconds() - start;
-          const ErrorEstimate estimate     = assess(field, solver.demand);
+          const ErrorEstimate estimate = estimate_error(*system);
           field.quality.estimate_seconds = field.companion ? stopwatch.seconds() - main_seconds : 0;
           if (tune("DEBUG", 0) > 0)
             fprintf(stderr,
@@ -146,9 +163,7 @@ namespace bragg::internal
       // The surface itself shows all of an element's error, and receivers about the square of it.
       AdaptiveMesh::Goal result{
         field.main.problem.greens_function().modulus(),
-        model.probes_are_on_surface ? error * std::min(1., tune("SURF", 10) * error) : error,
-        {},
-        degree};
+        model.probes_are_on_surface ? error * std::min(1., tune("SURF", 10) * error) : error, {}, degree, solver.demand.level_accuracy && error > 0.02};
       for (const Excitation &excitation : field.columns().fields)
         result.sources.insert(result.sources.end(), excitation.positions.begin(),
                               excitation.positions.end());
@@ -203,7 +218,7 @@ namespace bragg::internal
       problem.discretization = with_degrees_changed(*problem.discretization, is_lower ? -1 : 1);
       problem.tolerance =
         is_lower ? std::min(0.1, tune("CTOL", 3) * problem.tolerance) : problem.tolerance / 3;
-      field.companion_share = is_lower ? tune("THETA", 0.5) : 1.5;
+      field.companion_share = is_lower ? tune("THETA", 0.6) : 1.5;
       return problem;
     }
 
@@ -213,7 +228,7 @@ namespace bragg::internal
       field.companion.reset();
       if (!model.is_estimated)
         return;
-      const Problem  problem      = choose_companion();
+      const Problem problem = choose_companion();
       SolverSettings quiet        = settings;
       quiet.log                   = {};
       quiet.bounds_exact_residual = false;
@@ -232,9 +247,9 @@ namespace bragg::internal
     }
 
     SolveStatistics
-    solve(const SystemSolver &system, Approximation &approximation) const
+    solve(const SystemSolver &system, Approximation &approximation)
     {
-      const Matrix b = right_hand_sides(approximation.problem, field.columns(), settings.operators);
+      b = right_hand_sides(approximation.problem, field.columns(), settings.operators);
       if (approximation.unknowns.n_columns() != b.n_columns())
         approximation.unknowns = Matrix(b.n_rows(), b.n_columns());
       return worst_of(system.solve(approximation.unknowns.view(), b.view()));
@@ -264,7 +279,8 @@ namespace bragg::internal
     {
       if (!system)
         system = std::make_unique<SystemSolver>(field.main.problem, settings);
-      if (field.companion && allowed && has_companion_converged)
+      // Without each cell's inverse, the iteration might never mend a resonance that it starts with.
+      if (field.companion && allowed && has_companion_converged && model.lattice.n_sites() > 1)
         field.main.unknowns =
           interpolate(*field.companion->problem.discretization, field.companion->unknowns.view(),
                       *field.main.problem.discretization);
@@ -272,33 +288,55 @@ namespace bragg::internal
         field.companion ? solve(*system, field.main) : solve_with_lines(*system, field.main);
     }
 
+    /** Whether edges or a resonance make parts of the error that converge slowly, and may cancel. */
+    bool
+    is_delicate() const
+    {
+      const Matrix &unknowns = field.main.unknowns;
+      for (const PieceDofs &piece : field.main.problem.discretization->pieces)
+        for (const ElementGeometry &element : piece.elements)
+          if (element.is_graded())
+            return true;
+      return frobenius_norm(unknowns.view()) > 3 * frobenius_norm(b.view());
+    }
+
+    ErrorEstimate
+    estimate_error(const SystemSolver &system)
+    {
+      field.least_error = 0;
+      contributions.reset();
+      ErrorEstimate estimate = assess(field, solver.demand);
+      if (!allowed || !field.statistics.converged || !estimate.may_be_chance || estimate.functional.empty() || !is_delicate())
+        return estimate;
+      contributions = weigh_highest_polynomials(field.main.problem, system, field.main.unknowns.view(), b.view(), estimate.functional);
+      field.least_error = tune("GUARD", 0.3) * contributions->typical_sum + contributions->of_residuals;
+      if (tune("DEBUG", 0) > 0)
+        fprintf(stderr, "  round 0 plain=%.2e least=%.2e\n", estimate.error, field.least_error);
+      return field.least_error > estimate.error ? assess(field, solver.demand) : estimate;
+    }
+
     Problem
     refine(const ErrorEstimate &estimate, const bool is_slow, const SystemSolver &system)
     {
       const Problem &problem = field.main.problem;
-      Excitations    dual{{{estimate.from_receivers}}};
+      Functional functional = estimate.functional;
       if (field.at_receivers)
         {
-          std::vector<IncidentField> sources;
-          const std::size_t          count = field.excitations.fields.size();
+          functional.clear();
+          const std::size_t count = field.excitations.fields.size();
           for (std::size_t j = 0; j < count; j += 1 + count / 12)
-            sources.push_back(field.excitations.fields[j].incident);
-          dual.fields[0].incident = superposed(sources);
+            functional.emplace_back(field.excitations.fields[j].positions[0], 1.);
         }
-      Matrix from_receivers(field.main.unknowns.n_rows(), 1);
-      if (dual.fields[0].incident)
-        system.solve(from_receivers.view(),
-                     right_hand_sides(problem, dual, settings.operators).view());
       const double factor = tune("AIM", 0.5) * *allowed / estimate.error;
-      mesh->refine(compute_indicators(problem, field.main.unknowns.view(),
-                                      dual.fields[0].incident ?
-                                        std::optional<ConstMatrixView>(from_receivers.view()) :
-                                        std::nullopt),
-                   model.probes_are_on_surface ? factor * factor : factor);
+      if (functional.empty())
+        mesh->refine(measure_highest_polynomials(*problem.discretization, field.main.unknowns.view()), factor * factor);
+      else
+        mesh->refine(contributions ? contributions->indicators : weigh_highest_polynomials(problem, system, field.main.unknowns.view(), b.view(), functional).indicators, factor);
 
       // What a finer mesh has not mended is likely to be the solver's.
-      const double tolerance = std::min(problem.tolerance / (is_slow ? 4 : 1),
-                                        *allowed / (tune("SHADOW", 10) * estimate.shadow));
+      const double excess = contributions ? 10 * contributions->of_residuals / *allowed : 0;
+      const double tolerance = std::min(problem.tolerance / std::clamp(excess, is_slow ? 4. : 1., 30.),
+                                        *allowed / (tune("SHADOW", 10) * estimate.shadow * (solver.demand.level_accuracy ? 0.25 : 1)));
       return problem_on(mesh->discretize(),
                         model.is_tolerance_set ? model.tolerance : std::max(tolerance, 1e-9));
     }
@@ -309,7 +347,11 @@ namespace bragg::internal
     const std::optional<double> allowed;
     SolverSettings              settings;
     std::optional<AdaptiveMesh> mesh;
-    bool                        has_companion_converged = true;
+    std::optional<Contributions> contributions;
+    bool has_companion_converged = true;
+
+    /** The right-hand sides of the last solve. */
+    Matrix b;
   };
 
   FrequencySolver::FrequencySolver(const std::shared_ptr<const ModelData> &model,

@@ -154,71 +154,94 @@ namespace bragg::internal::simd::HWY_NAMESPACE
             scale * hn::MulAdd(phase.re, im, phase.im * re)};
   }
 
+  using Lanes = std::array<double, width>;
+
   /** The first of @p size nodes at the whole numbers up to @p last, and their weights at x. */
   template <int size>
-  HWY_INLINE int
-  lagrange_weights(const double x, const int last, std::array<double, size> &weights)
+  HWY_INLINE Pack
+  lagrange_weights(const Pack &x, const Pack &last, std::array<Lanes, size> &weights)
   {
-    const int    first = std::clamp(static_cast<int>(x) + 1 - size / 2, 0, last + 1 - size);
-    const double t     = x - first;
-    double       left  = 1;
-    double       right = 1;
+    const Pack first = hn::Max(all(0.), hn::Min(hn::Floor(x) + all(1 - size / 2.), last + all(1. - size)));
+    const Pack t     = x - first;
+    std::array<Pack, size> left;
+    left[0] = all(1.);
 #pragma GCC unroll 8
-    for (int i = 0; i < size; left *= t - i, ++i)
-      weights[i] = left;
+    for (int i = 1; i < size; ++i)
+      left[i] = left[i - 1] * (t - all(i - 1.));
+    Pack   right  = all(1.);
     double factor = size == 4 ? 1. / 6 : 1. / 5040;
 #pragma GCC unroll 8
-    for (int i = size - 1; i >= 0; right *= t - i, factor *= -1. * i / (size - i), --i)
-      weights[i] *= right * factor;
+    for (int i = size - 1; i >= 0; --i)
+      {
+        store(left[i] * right * all(factor), weights[i].data());
+        right *= t - all(1. * i);
+        factor *= -1. * i / (size - i);
+      }
     return first;
   }
 
+  /** Fills in the first @p count lanes. */
   template <int size>
-  HWY_INLINE GroundWave::Factors
-             look_up(const GroundWave &wave, const double distance, const double cosine)
+  HWY_INLINE void
+  look_up(const GroundWave &wave, const Pack &distance, const Pack &cosine, const std::size_t count, GroundWave::Factors *results)
   {
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, &distance, sizeof(bits));
-    const GroundWave::Table &table = wave.table(static_cast<int>(bits >> 52U) - 1023);
-    if (HWY_UNLIKELY(table.nodes.empty()))
-      return wave.integrate(distance, cosine);
-    const auto fraction = static_cast<std::int64_t>(bits & ((std::uint64_t{1} << 52U) - 1));
+    std::array<Lanes, 2>                         arguments;
+    std::array<Lanes, 4>                         layout = {};
+    std::array<const GroundWave::Table *, width> tables;
+    store(distance, arguments[0].data());
+    store(cosine, arguments[1].data());
+    for (std::size_t l = 0; l < count; ++l)
+      {
+        std::uint64_t bits = 0;
+        std::memcpy(&bits, &arguments[0][l], sizeof(bits));
+        tables[l]    = &wave.table(static_cast<int>(bits >> 52U) - 1023);
+        layout[0][l] = tables[l]->inverse_start;
+        layout[1][l] = tables[l]->clustering;
+        layout[2][l] = tables[l]->n_intervals[0];
+        layout[3][l] = tables[l]->n_intervals[1];
+      }
 
-    const auto [n_distances, n_cosines] = table.n_intervals;
-    std::array<double, size> outer;
-    std::array<double, size> inner;
-    const int i = lagrange_weights<size>(static_cast<double>(fraction) * 0x1p-52 * n_distances,
-                                         static_cast<int>(n_distances), outer);
-    const int j = lagrange_weights<size>(n_cosines * cosine * (1 + table.clustering) /
-                                           (cosine + table.clustering),
-                                         static_cast<int>(n_cosines), inner);
+    const Pack              clustering  = load(layout[1].data());
+    const Pack              n_distances = load(layout[2].data());
+    const Pack              n_cosines   = load(layout[3].data());
+    std::array<Lanes, size> outer;
+    std::array<Lanes, size> inner;
+    const Pack i = lagrange_weights<size>(hn::MulSub(distance, load(layout[0].data()), all(1.)) * n_distances, n_distances, outer);
+    const Pack j = lagrange_weights<size>(n_cosines * hn::MulAdd(cosine, clustering, cosine) / (cosine + clustering + all(1e-300)), n_cosines, inner);
+    Lanes      starts;
+    store(hn::MulAdd(i, n_cosines + all(1.), j), starts.data());
 
     const hn::CappedTag<double, 4> tag;
-    GroundWave::Factors            result;
-    for (std::size_t part = 0; part < 4; part += hn::Lanes(tag))
-      {
-        auto sum = hn::Zero(tag);
-#pragma GCC unroll 8
-        for (int a = 0; a < size; ++a)
+    for (std::size_t l = 0; l < count; ++l)
+      if (HWY_UNLIKELY(tables[l]->nodes.empty()))
+        results[l] = wave.integrate(arguments[0][l], arguments[1][l]);
+      else
+        for (std::size_t part = 0; part < 4; part += hn::MaxLanes(tag))
           {
-            const auto *row =
-              reinterpret_cast<const double *>(&table.nodes[(i + a) * (n_cosines + 1) + j]) + part;
-            auto line = hn::Zero(tag);
+            const auto *row = reinterpret_cast<const double *>(&tables[l]->nodes[static_cast<int>(starts[l])]) + part;
+            auto        sum = hn::Zero(tag);
 #pragma GCC unroll 8
-            for (int b = 0; b < size; ++b)
-              line = hn::MulAdd(hn::Set(tag, inner[b]), hn::LoadU(tag, row + 4 * b), line);
-            sum = hn::MulAdd(hn::Set(tag, outer[a]), line, sum);
+            for (int a = 0; a < size; ++a, row += 4 * (tables[l]->n_intervals[1] + 1))
+              {
+                auto line = hn::Zero(tag);
+#pragma GCC unroll 8
+                for (int b = 0; b < size; ++b)
+                  line = hn::MulAdd(hn::Set(tag, inner[b][l]), hn::LoadU(tag, row + 4 * b), line);
+                sum = hn::MulAdd(hn::Set(tag, outer[a][l]), line, sum);
+              }
+            hn::StoreU(sum, tag, reinterpret_cast<double *>(results + l) + part);
           }
-        hn::StoreU(sum, tag, reinterpret_cast<double *>(&result) + part);
-      }
-    return result;
   }
 
   GroundWave::Factors
   interpolate(const GroundWave &wave, const double distance, const double cosine)
   {
-    return wave.stencil == 4 ? look_up<4>(wave, distance, cosine) :
-                               look_up<8>(wave, distance, cosine);
+    GroundWave::Factors result;
+    if (wave.stencil == 4)
+      look_up<4>(wave, all(distance), all(cosine), 1, &result);
+    else
+      look_up<8>(wave, all(distance), all(cosine), 1, &result);
+    return result;
   }
 
   HWY_INLINE ComplexPack
@@ -260,22 +283,16 @@ namespace bragg::internal::simd::HWY_NAMESPACE
     const Pack        cosine                     = hn::Abs(height);
 
     // The lanes that only pad a batch hold anything.
-    std::array<std::array<double, width>, 6> lanes;
-    const auto                               is_sound = hn::And(r > all(1e-20), r < all(1e20));
-    store(hn::IfThenElse(is_sound, r, all(1.)), lanes[0].data());
-    store(hn::IfThenElseZero(is_sound, cosine), lanes[1].data());
-    for (std::size_t l = 0; l < width; ++l)
-      {
-        const auto [value, radial] = wave.stencil == 4 ?
-                                       look_up<4>(wave, lanes[0][l], lanes[1][l]) :
-                                       interpolate(wave, lanes[0][l], lanes[1][l]);
-        lanes[2][l]                = value.real();
-        lanes[3][l]                = value.imag();
-        lanes[4][l]                = radial.real();
-        lanes[5][l]                = radial.imag();
-      }
-    const ComplexPack value{load(lanes[2].data()), load(lanes[3].data())};
-    const ComplexPack radial{load(lanes[4].data()), load(lanes[5].data())};
+    const auto is_sound = hn::And(r > all(1e-20), r < all(1e20));
+    const Pack distance = hn::IfThenElse(is_sound, r, all(1.));
+    std::array<GroundWave::Factors, width> factors;
+    if (wave.stencil == 4)
+      look_up<4>(wave, distance, hn::IfThenElseZero(is_sound, cosine), width, factors.data());
+    else
+      look_up<8>(wave, distance, hn::IfThenElseZero(is_sound, cosine), width, factors.data());
+    ComplexPack value;
+    ComplexPack radial;
+    hn::LoadInterleaved4(Tag(), reinterpret_cast<const double *>(factors.data()), value.re, value.im, radial.re, radial.im);
 
     // All are divided by G. The normals' parts are along the height and the horizontal offset.
     const Complex     k         = kernel.wavenumber;
@@ -283,39 +300,33 @@ namespace bragg::internal::simd::HWY_NAMESPACE
     const ComplexPack slope{all(-k.imag()) - inverse, all(k.real())};
     const ComplexPack twice_slope = times(all(2.), slope);
     const ComplexPack vertical    = times(impedance, plus(all(Complex(2.)), value));
-    const ComplexPack mixed       = times(impedance, plus(twice_slope, radial));
-    const ComplexPack bend        = times(impedance, plus(times(cosine, twice_slope), vertical));
-    const ComplexPack ring        = times(inverse, radial);
-    const ComplexPack rest = plus(plus(times(all(2.), ring), bend), times(all(k * k), value));
 
-    const Pack sign         = hn::CopySign(all(1.), height);
+    const Pack sign = hn::CopySign(all(1.), height);
     const Pack a            = dot(normal_x, difference) * inverse;
     const Pack b            = dot(normal_y, difference) * inverse;
     const Pack a_z          = sign * dot(normal_x, up);
     const Pack b_z          = sign * dot(normal_y, up);
     const Pack a_r          = a - cosine * a_z;
     const Pack b_r          = b - cosine * b_z;
-    const Pack both         = dot(normal_x, normal_y);
-    const Pack sine_squared = hn::Max(hn::NegMulAdd(cosine, cosine, all(1.)), all(1e-14));
-
-    ComplexPack plain     = value;
-    ComplexPack at_target = plus(times(a_r, radial), times(a_z, vertical));
-    ComplexPack at_source = plus(times(b_r, radial), times(b_z, vertical));
-    ComplexPack second =
-      plus(plus(times(both - a_z * b_z, ring), times(hn::Neg(a_r * b_r / sine_squared), rest)),
-           plus(times(a_r * b_z + a_z * b_r, mixed), times(a_z * b_z, bend)));
-    if (!kernel.is_ground_wave_alone)
+    const Pack point = all(kernel.is_ground_wave_alone ? 0. : 1.);
+    ComplexPack sum = plus(times(all(kernel.plain), ComplexPack{value.re + point, value.im}),
+      times(all(-kernel.source_derivative), plus(plus(times(b_r, radial), times(b_z, vertical)), times(point * b, slope))));
+    if (kernel.target_derivative != 0. || kernel.both_derivatives != 0.)
       {
-        plain.re += all(1.);
-        at_target = plus(at_target, times(a, slope));
-        at_source = plus(at_source, times(b, slope));
-        second    = plus(second, plus(times(a * b, all(-k * k)),
-                                      times((both - all(3.) * a * b) * inverse, slope)));
+        const ComplexPack mixed = times(impedance, plus(twice_slope, radial));
+        const ComplexPack bend = times(impedance, plus(times(cosine, twice_slope), vertical));
+        const ComplexPack ring = times(inverse, radial);
+        const ComplexPack rest = plus(plus(times(all(2.), ring), bend), times(all(k * k), value));
+        const Pack both = dot(normal_x, normal_y);
+        const Pack sine_squared = hn::Max(hn::NegMulAdd(cosine, cosine, all(1.)), all(1e-14));
+        const ComplexPack first = plus(plus(times(a_r, radial), times(a_z, vertical)), times(point * a, slope));
+        const ComplexPack of_wave =
+          plus(plus(times(both - a_z * b_z, ring), times(hn::Neg(a_r * b_r / sine_squared), rest)),
+               plus(times(a_r * b_z + a_z * b_r, mixed), times(a_z * b_z, bend)));
+        const ComplexPack of_point = plus(times(a * b, all(-k * k)), times((both - all(3.) * a * b) * inverse, slope));
+        sum = plus(sum, plus(times(all(kernel.target_derivative), first),
+                             times(all(-kernel.both_derivatives), plus(of_wave, times(point, of_point)))));
       }
-    const ComplexPack sum =
-      plus(plus(times(all(kernel.plain), plain), times(all(kernel.target_derivative), at_target)),
-           plus(times(all(-kernel.source_derivative), at_source),
-                times(all(-kernel.both_derivatives), second)));
 
     Pack scale = inverse * all(1. / (4 * pi));
     if (k.imag() != 0)

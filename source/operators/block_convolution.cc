@@ -194,7 +194,7 @@ namespace bragg::internal
           }
       }
 
-      /** For several vectors, a matrix product makes up for the unpacking. */
+      /** For many vectors, a matrix product makes up for the unpacking. */
       void
       multiply_unpacked(const BasicMatrixView<Number> x, const BasicMatrixView<Number> y) const
       {
@@ -225,11 +225,11 @@ namespace bragg::internal
       void
       multiply_triangles(const BasicMatrixView<Number> x, const BasicMatrixView<Number> y) const
       {
-        const std::size_t  length   = block_size * fft.size();
+        const std::size_t  length   = x.n_rows * fft.size();
         const std::size_t  n_others = periodicity.mirror_axis() ? 3 : 1;
         LargeArray<Number> others(n_others * length);
         const auto         other = [&](const std::size_t number, const std::size_t position) {
-          return others.data() + number * length + position * block_size;
+          return others.data() + number * length + position * x.n_rows;
         };
 #pragma omp parallel
         {
@@ -237,19 +237,21 @@ namespace bragg::internal
           for (std::size_t position = 0; position < fft.size(); ++position)
             {
               const std::size_t opposite = negated(position, true, true);
+              // The later vectors find the triangle in the cache.
+              for (std::size_t i = 0; i < x.n_rows; i += block_size)
               simd::multiply_triangle(
                 block_size, toeplitz.data() + position * n_entries,
-                {&x(0, position), &y(0, position), &x(0, opposite), other(0, opposite)});
-              if (periodicity.mirror_axis())
+                {&x(i, position), &y(i, position), &x(i, opposite), other(0, opposite) + i});
+              for (std::size_t i = 0; i < x.n_rows && periodicity.mirror_axis(); i += block_size)
                 simd::multiply_triangle(block_size, hankel.data() + position * n_entries,
-                                        {&x(0, negated(position, true, false)), other(1, position),
-                                         &x(0, opposite),
-                                         other(2, negated(position, false, true))});
+                                        {&x(i, negated(position, true, false)), other(1, position) + i,
+                                         &x(i, opposite),
+                                         other(2, negated(position, false, true)) + i});
             }
 #pragma omp for schedule(static)
           for (std::size_t position = 0; position < fft.size(); ++position)
             for (std::size_t number = 0; number < n_others; ++number)
-              std::transform(&y(0, position), &y(0, position) + block_size, other(number, position),
+              std::transform(&y(0, position), &y(0, position) + y.n_rows, other(number, position),
                              &y(0, position), std::plus<>());
         }
       }
@@ -260,9 +262,6 @@ namespace bragg::internal
                        const ConstMatrixView src,
                        const Transposition   op) const override
       {
-        // One pass over the triangles for each of a few vectors is faster than unpacking them.
-        if (is_packed && src.n_columns > 1 && src.n_columns < 5)
-          return Operator::apply_to_columns(dst, src, op);
 
         using Direction                         = LatticeFft::Direction;
         const bool                    transpose = op != Transposition::none && !is_packed;
@@ -288,7 +287,7 @@ namespace bragg::internal
         fft.transform_rows(x, transpose ? Direction::backward : Direction::forward);
         if (!is_packed)
           multiply_blocks(x, y, transpose);
-        else if (src.n_columns == 1)
+        else if (src.n_columns < (n_entries * sizeof(Number) < 800'000 ? 16 : 8))
           multiply_triangles(x, y);
         else
           multiply_unpacked(x, y);

@@ -29,6 +29,9 @@ namespace bragg::internal
 
       /** If set, all elements have it, and only their size adapts. */
       std::optional<unsigned int> degree;
+
+      /** Whether edges stay plain where that meets the error, which keeps more sites alike. */
+      bool spares_edges = false;
     };
 
     /** A first guess, from the geometry and the goal alone. */
@@ -64,14 +67,15 @@ namespace bragg::internal
     void
     improve(Leaf leaf, std::array<unsigned int, 2> n_steps, std::vector<Leaf> &result) const;
 
-    /** Leaves on the same sites become a piece. */
+    /** Joins leaves that differ only in their sites. Those on the same sites then become a piece. */
     void
     sort_into_pieces();
 
     std::shared_ptr<const Patches> patches;
     Goal                           goal;
     SiteSets                       site_sets;
-    std::vector<Leaf>              leaves;
+    std::vector<Leaf> leaves;
+    bool is_first_guess = true;
   };
 
   /** The same elements with every degree changed by @p change, as far as there are degrees. */

@@ -1,20 +1,34 @@
 #ifndef bragg_adaptivity_indicators_h
 #define bragg_adaptivity_indicators_h
 
-#include <bragg/acoustics/problem.h>
+#include <bragg/acoustics/solver.h>
 #include <bragg/adaptivity/adaptive_mesh.h>
 
 namespace bragg::internal
 {
-  /**
-   * Where the error at some receivers comes from. An element's share is the product of two things
-   * that its highest polynomials hold: of the solutions, and of the field that sources at the
-   * receivers make. Without that one, the solutions stand in for it.
-   */
+  /** A weighted sum of the scattered pressure at a few points. */
+  using Functional = std::vector<std::pair<Vector3, Complex>>;
+
+  /** What each element's highest polynomials add to a functional, and one degree less would miss. */
+  struct Contributions
+  {
+    /** Bounds of them. */
+    Indicators indicators;
+
+    /** About what they add up to, unless they happen to cancel. */
+    double typical_sum = 0;
+
+    /** What the residuals of the iteration add to it. */
+    double of_residuals = 0;
+  };
+
+  /** Solves the transposed system once. */
+  Contributions
+  weigh_highest_polynomials(const Problem &problem, const SystemSolver &system, ConstMatrixView solutions, ConstMatrixView right_hand_sides, const Functional &functional);
+
+  /** Their squared norms, for an error on the surface itself. */
   Indicators
-  compute_indicators(const Problem                 &problem,
-                     ConstMatrixView                solutions,
-                     std::optional<ConstMatrixView> from_receivers);
+  measure_highest_polynomials(const Discretization &discretization, ConstMatrixView solutions);
 
   /** Interpolates columns of unknowns between discretizations that differ only in their degrees. */
   Matrix

@@ -1,6 +1,7 @@
 #ifndef bragg_model_error_estimate_h
 #define bragg_model_error_estimate_h
 
+#include <bragg/adaptivity/indicators.h>
 #include <bragg/model/solved_field.h>
 
 namespace bragg::internal
@@ -31,8 +32,11 @@ namespace bragg::internal
     /** By how much the worst set lies in a shadow, which magnifies the solver's errors there. */
     double shadow = 1;
 
-    /** Sources at the worst receivers, whose field tells what those errors are due to. */
-    IncidentField from_receivers;
+    /** A few of that set's points, whose weighted sum changes by about the relative difference. */
+    Functional functional;
+
+    /** Whether the difference rests on so few values that it may be small by chance. */
+    bool may_be_chance = false;
   };
 
   /** Compares a field with its companion, at the probes, and sets its quality. */

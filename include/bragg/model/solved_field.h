@@ -71,6 +71,9 @@ namespace bragg::internal
     std::optional<Approximation> companion       = {};
     double                       companion_share = 0;
 
+    /** A relative error that the estimate does not go below, however small that difference is. */
+    double least_error = 0;
+
     Quality quality = {};
 
     /** The main approximation at ModelData::probes, once the estimate has needed it. */

@@ -34,6 +34,9 @@ namespace bragg::internal
        */
       double clustering = 1;
 
+      /** One over the shortest distance. */
+      double inverse_start = 1;
+
       /** Intervals along R and c. */
       std::array<unsigned int, 2> n_intervals = {};
 

@@ -45,6 +45,9 @@ namespace bragg::internal
 
     /** Bytes for the operator, the preconditioner and the solver's vectors. */
     std::size_t memory_limit = std::numeric_limits<std::size_t>::max();
+
+    /** How many solves the assembly will serve. The more, the more a factorization pays. */
+    double n_solves = 1;
   };
 } // namespace bragg::internal
 
