@@ -167,7 +167,7 @@ namespace bragg::internal
           sampler.refine(b, marks[b]);
       }
 
-    // The solves take half the rating's allowance. The lighter a band, the more of it.
+    // The solves may take two thirds of the rating's allowance. The lighter a band, the more of it.
     std::map<Place, double> accuracies;
     for (std::size_t b = 0; b < model.bands.size(); ++b)
       for (const auto &node : sampler.rule(b))
@@ -175,7 +175,7 @@ namespace bragg::internal
           {
             const double own =
               accuracy *
-std::min(0.7 * band_allowance, 0.25 + 0.25 / (model.bands[b].weight *
+std::min(0.7 * band_allowance, 0.15 + 0.5 / (model.bands[b].weight *
                                                           static_cast<double>(model.bands.size())));
             double &least = accuracies.try_emplace(node.first, own).first->second;
             least         = std::min(least, own);

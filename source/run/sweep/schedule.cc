@@ -115,10 +115,10 @@ namespace bragg::internal::sweep
     for (const std::size_t index : open)
       if (const Task &task = tasks[index]; task.stored_version == 0)
         {
-          // The time grows about like the frequency to this power.
+          // The time grows about in proportion to the frequency.
           auto known = seconds_by_frequency.upper_bound(task.frequency);
           known      = known == seconds_by_frequency.begin() ? known : std::prev(known);
-          seconds += known->second * std::pow(task.frequency / known->first, 1.3);
+          seconds += known->second * task.frequency / known->first;
         }
     // Other ranks have the tasks that are under way.
     return seconds / static_cast<double>(n_handed_out - n_completed + 1);
