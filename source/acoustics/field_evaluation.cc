@@ -6,7 +6,6 @@
 #include <bragg/numerics/thread_guard.h>
 #include <bragg/numerics/translation.h>
 #include <bragg/operators/potentials.h>
-#include <bragg/tune.h>
 
 #include <mutex>
 
@@ -287,7 +286,8 @@ namespace bragg::internal
             is_double ? LayerWeights{0., factor} : LayerWeights{-factor, 0.};
           add_potentials(*problem.discretization,
                          {problem.greens_function(), is_derivative ? 0. : 1.,
-                          is_derivative ? 1. : 0., std::vector(problem.surfaces.size(), layer), false, tune("EVAL", 1) * problem.tolerance},
+                          is_derivative ? 1. : 0., std::vector(problem.surfaces.size(), layer),
+                          false, problem.tolerance},
                          targets, path, densities.view(), result);
         }
     }

@@ -1,6 +1,5 @@
 #include <bragg/adaptivity/adaptive_mesh.h>
 #include <bragg/geometry/box_tree.h>
-#include <bragg/tune.h>
 
 #include <algorithm>
 #include <utility>
@@ -13,10 +12,19 @@ namespace bragg::internal
     constexpr double layer_share = 0.25;
 
     /** About what one step of refinement leaves of an element's error. */
-    const double gain_per_step = tune("GAIN", 0.4);
+    constexpr double gain_per_step = 0.4;
 
     /** Below this a grading takes more from the smooth part of the field than it gains. */
     constexpr unsigned int lowest_graded_degree = 2;
+
+    /** Beyond this a span is rather split, which leaves refinement room to raise its degree. */
+    constexpr unsigned int highest_first_degree = 7;
+
+    /** In units of the size of the edge's own field. */
+    constexpr double longest_graded_span = 12;
+
+    /** The indicators of one mesh cannot foresee more of a gain than this. */
+    constexpr double least_factor = 0.012;
 
     /**
      * The Gauss points on an interval over which a wave's phase changes by so much. Collocation at
@@ -165,14 +173,13 @@ namespace bragg::internal
     // Even at rest, a field varies with the size of the body and the curvature of its surface.
     Span &span                   = leaf.spans[direction];
     const auto [length, turning] = measure(leaf, direction);
-    const double rate            = std::hypot(
-                 goal.wavenumber, tune("SIZE", 4) / patches->body_sizes[patches->patches[leaf.patch].piece]);
-    const double phase = std::hypot(rate * length, tune("TURN", 2) * turning);
+    const double rate =
+      std::hypot(goal.wavenumber, 4 / patches->body_sizes[patches->patches[leaf.patch].piece]);
+    const double phase = std::hypot(rate * length, 2 * turning);
 
     // The companion's points are as many as the degree.
-    const unsigned int most =
-      goal.degree ? std::max(1U, *goal.degree) : static_cast<unsigned int>(tune("MOST", 7));
-    unsigned int n_parts = 1;
+    const unsigned int most    = goal.degree ? std::max(1U, *goal.degree) : highest_first_degree;
+    unsigned int       n_parts = 1;
     while (points_for_phase(phase / n_parts, goal.error) > most)
       n_parts += 1 + n_parts / 16;
     if (n_parts > 1)
@@ -189,21 +196,21 @@ namespace bragg::internal
 
     span.degree = std::min(most, points_for_phase(std::hypot(phase, extra_phase), goal.error));
     // The first Gauss point's distance from an edge decides what is lost without a grading.
-    if (goal.spares_edges && 0.15 * std::pow(1.4 * phase / std::pow(span.degree + 1, 2), 4. / 3) < goal.error)
+    if (goal.spares_edges &&
+        0.15 * std::pow(1.4 * phase / std::pow(span.degree + 1, 2), 4. / 3) < goal.error)
       span.edge_scales = {};
-    if (span.is_singular() && phase > tune("EDGEMIN", 3) * std::pow(goal.error, 0.75))
+    if (span.is_singular() && phase > 3 * std::pow(goal.error, 0.75))
       {
         const auto [lower, upper] = span.edge_scales;
         const double scale = std::min(lower > 0 ? lower : infinity, upper > 0 ? upper : infinity);
-        span.degree =
-          points_for_phase(std::hypot(tune("GRADE", 1.5) * phase, tune("EDGE", 2)), goal.error) +
-          (lower > 0 && upper > 0 ? 1 : 0);
+        span.degree        = points_for_phase(std::hypot(1.5 * phase, 2), goal.error) +
+                      (lower > 0 && upper > 0 ? 1 : 0);
         // The ends of a long leaf hold two scales, that of the edge and that of the body.
-        if ((span.degree > most && phase > 0.1) || length > tune("SCALES", 12) * scale)
+        if ((span.degree > most && phase > 0.1) || length > longest_graded_span * scale)
           {
             for (const Span &part : split_naturally(span))
-              resolve_span(with_span(leaf, direction, part), direction,
-                           part.is_singular() ? 0 : tune("NEXT", 2), result);
+              resolve_span(with_span(leaf, direction, part), direction, part.is_singular() ? 0 : 2,
+                           result);
             return;
           }
       }
@@ -222,7 +229,7 @@ namespace bragg::internal
       return std::ceil(-std::log(goal.error / 3) / (2 * std::asinh(2 * gap / length)));
     };
     const double most =
-      goal.degree ? std::max(1U, *goal.degree) : tune("SRC", 5) - std::log10(goal.error / 0.01);
+      goal.degree ? std::max(1U, *goal.degree) : 5 - std::log10(goal.error / 0.01);
     std::vector<unsigned int> near;
     std::vector<unsigned int> far;
     double                    nearest = infinity;
@@ -268,17 +275,20 @@ namespace bragg::internal
   {
     const auto shape = [](const Leaf &leaf) {
       const auto &[u, v] = leaf.spans;
-      return std::tie(leaf.patch, u.low, u.high, u.edge_scales, u.degree, v.low, v.high, v.edge_scales, v.degree);
+      return std::tie(leaf.patch, u.low, u.high, u.edge_scales, u.degree, v.low, v.high,
+                      v.edge_scales, v.degree);
     };
-    std::stable_sort(leaves.begin(), leaves.end(), [&](const Leaf &a, const Leaf &b) { return shape(a) < shape(b); });
+    std::stable_sort(leaves.begin(), leaves.end(),
+                     [&](const Leaf &a, const Leaf &b) { return shape(a) < shape(b); });
     for (const Leaf &leaf : std::exchange(leaves, {}))
       if (leaves.empty() || shape(leaves.back()) != shape(leaf))
         leaves.push_back(leaf);
       else
         {
           std::vector<unsigned int> sites;
-          std::merge(site_sets[leaf.sites].begin(), site_sets[leaf.sites].end(), site_sets[leaves.back().sites].begin(),
-                     site_sets[leaves.back().sites].end(), std::back_inserter(sites));
+          std::merge(site_sets[leaf.sites].begin(), site_sets[leaf.sites].end(),
+                     site_sets[leaves.back().sites].begin(), site_sets[leaves.back().sites].end(),
+                     std::back_inserter(sites));
           leaves.back().sites = site_sets.number(sites);
         }
 
@@ -332,7 +342,7 @@ namespace bragg::internal
   {
     for (unsigned int d = 0; d < 2; ++d)
       for (Span &span = leaf.spans[d]; n_steps[d] > 0; --n_steps[d], ++span.degree)
-        if (goal.degree || span.degree >= (span.is_singular() ? tune("GMAX", 7) : max_degree))
+        if (goal.degree || span.degree >= (span.is_singular() ? highest_first_degree : max_degree))
           {
             n_steps[d] -= std::min(n_steps[d], 2U);
             for (Span part : split_naturally(span))
@@ -354,8 +364,8 @@ namespace bragg::internal
 
     // A step adds as many unknowns as the leaf has points across it. All that gain more than a
     // threshold for each are taken, so that elements which are alike stay alike.
-    const double most_steps = tune("STEPS", 5);
-    const auto       gain       = [&](const std::size_t l, const unsigned int d) {
+    const double most_steps = 5;
+    const auto   gain       = [&](const std::size_t l, const unsigned int d) {
       return errors[l][d] / (leaves[l].spans[1 - d].degree + 1);
     };
     double total     = 0;
@@ -367,7 +377,7 @@ namespace bragg::internal
           threshold = std::max(threshold, gain(l, d));
         }
     std::vector<std::array<unsigned int, 2>> n_steps(leaves.size(), {1, 1});
-    for (double rest = total; rest > total * std::clamp(factor, tune("FMIN", 0.012), 0.7);)
+    for (double rest = total; rest > total * std::clamp(factor, least_factor, 0.7);)
       {
         threshold *= 0.8;
         rest = 0;
@@ -387,11 +397,12 @@ namespace bragg::internal
       {
         Leaf leaf = leaves[l];
         for (unsigned int d = 0; d < 2; ++d)
-          if (Span &span = leaf.spans[d]; is_first_guess && !goal.degree && span.degree > 1 && !span.is_singular() && tune("COARSE", 100) * gain(l, d) < threshold)
+          if (Span &span = leaf.spans[d]; is_first_guess && !goal.degree && span.degree > 1 &&
+                                          !span.is_singular() && 100 * gain(l, d) < threshold)
             --span.degree;
         improve(leaf, n_steps[l], finer);
       }
-    leaves = std::move(finer);
+    leaves         = std::move(finer);
     is_first_guess = false;
   }
 

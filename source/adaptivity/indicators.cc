@@ -23,7 +23,10 @@ namespace bragg::internal
 
     /** What the unknowns lose with one degree less along u, along v, or for 2 along both. */
     Matrix
-    highest_part(const Discretization &discretization, const ConstMatrixView vectors, const unsigned int direction, const Transposition op = Transposition::none)
+    highest_part(const Discretization &discretization,
+                 const ConstMatrixView vectors,
+                 const unsigned int    direction,
+                 const Transposition   op = Transposition::none)
     {
       std::map<const LagrangeBasis *, Matrix> projections;
       Matrix                                  result(vectors.n_rows, vectors.n_columns);
@@ -41,17 +44,21 @@ namespace bragg::internal
                     --lower[d];
                 const LagrangeBasis &coarse = pressure_basis(basis.shape, lower);
                 projection                  = Matrix(basis.size(), basis.size());
-                multiply(interpolation(coarse, basis).view(), interpolation(basis, coarse).view(), projection.view());
+                multiply(interpolation(coarse, basis).view(), interpolation(basis, coarse).view(),
+                         projection.view());
               }
             const std::size_t first = discretization.pieces[p].first_dof[e];
             for (std::size_t j = 0; j < vectors.n_columns; ++j)
-              multiply(projection.view(), discretization.columns(p, &vectors(0, j)).rows(first, basis.size()),
-                       discretization.columns(p, &result(0, j)).rows(first, basis.size()), -1., 1., op);
+              multiply(projection.view(),
+                       discretization.columns(p, &vectors(0, j)).rows(first, basis.size()),
+                       discretization.columns(p, &result(0, j)).rows(first, basis.size()), -1., 1.,
+                       op);
           }
       return result;
     }
 
-    /** For each element and direction, sums term(direction, element, first unknown) over the sites. */
+    /** For each element and direction, sums term(direction, element, first unknown) over the sites.
+     */
     template <typename Term>
     Indicators
     sum_over_sites(const Discretization &discretization, const Term &term)
@@ -64,7 +71,8 @@ namespace bragg::internal
           for (std::size_t c = 0; c < discretization.structure.pieces[p].sites.size(); ++c)
             for (std::size_t e = 0; e < sums.size(); ++e)
               for (unsigned int d = 0; d < 2; ++d)
-                sums[e][d] += term(d, dofs.elements[e], dofs.offset + c * dofs.size() + dofs.first_dof[e]);
+                sums[e][d] +=
+                  term(d, dofs.elements[e], dofs.offset + c * dofs.size() + dofs.first_dof[e]);
         }
       return indicators;
     }
@@ -84,7 +92,9 @@ namespace bragg::internal
           const Vector3 site = structure.lattice.position(structure.pieces[p].sites[c]);
           for (unsigned int image = 0; image < (structure.ground ? 2 : 1); ++image)
             {
-              const Placement placement = image == 0 ? Placement::direct({}, site) : Placement::reflected({}, site, *structure.ground);
+              const Placement     placement = image == 0 ?
+                                                Placement::direct({}, site) :
+                                                Placement::reflected({}, site, *structure.ground);
               std::vector<Target> targets;
               ComplexVector       weights;
               for (const auto &[point, weight] : functional)
@@ -94,7 +104,9 @@ namespace bragg::internal
                 }
               Matrix block(targets.size(), discretization.pieces[p].size());
               add_potentials(discretization, equation, targets, p, block.view(), placement.path());
-              multiply(block.view(), as_column(weights), discretization.columns(p, &result(0, 0)).columns(c, 1), 1., 1., Transposition::transpose);
+              multiply(block.view(), as_column(weights),
+                       discretization.columns(p, &result(0, 0)).columns(c, 1), 1., 1.,
+                       Transposition::transpose);
             }
         });
       return result;
@@ -104,14 +116,20 @@ namespace bragg::internal
   // With one degree less, the highest polynomials of the unknowns are missing, and those of the
   // adjoint solution go untested. The functional changes by the operator between the two.
   Contributions
-  weigh_highest_polynomials(const Problem &problem, const SystemSolver &system, const ConstMatrixView solutions, const ConstMatrixView right_hand_sides, const Functional &functional)
+  weigh_highest_polynomials(const Problem        &problem,
+                            const SystemSolver   &system,
+                            const ConstMatrixView solutions,
+                            const ConstMatrixView right_hand_sides,
+                            const Functional     &functional)
   {
     const Discretization &discretization = *problem.discretization;
     Matrix                adjoint(solutions.n_rows, 1);
     Matrix                weights(solutions.n_rows, 1);
     system.solve(adjoint.view(), as_vector(problem, functional).view(), Transposition::transpose);
     system.system().matrix->apply_to_columns(
-      weights.view(), highest_part(discretization, adjoint.view(), 2, Transposition::transpose).view(), Transposition::transpose);
+      weights.view(),
+      highest_part(discretization, adjoint.view(), 2, Transposition::transpose).view(),
+      Transposition::transpose);
 
     std::array<Matrix, 2> own;
     std::array<Matrix, 2> dual;
@@ -122,27 +140,29 @@ namespace bragg::internal
       }
     double        sum     = 0;
     double        squares = 0;
-    Contributions result{sum_over_sites(discretization, [&](const unsigned int d, const ElementGeometry &element, const std::size_t first) {
-      const std::size_t size   = element.basis->size();
-      const double      share  = element.shape == Shape::triangle ? 0.5 : 1;
-      double            square = 0;
-      double            bound  = 0;
-      for (std::size_t j = 0; j < solutions.n_columns; ++j)
-        {
-          Complex product;
-          double  moduli = 0;
-          for (std::size_t i = first; i < first + size; ++i)
-            {
-              product += share * dual[d](i, 0) * own[d](i, j);
-              moduli += share * std::sqrt(std::norm(dual[d](i, 0) * own[d](i, j)));
-            }
-          square += std::norm(product);
-          bound += moduli * moduli;
-        }
-      sum += std::sqrt(square);
-      squares += square;
-      return std::sqrt(bound);
-    })};
+    Contributions result{
+      sum_over_sites(discretization, [&](const unsigned int d, const ElementGeometry &element,
+                                         const std::size_t first) {
+        const std::size_t size   = element.basis->size();
+        const double      share  = element.shape == Shape::triangle ? 0.5 : 1;
+        double            square = 0;
+        double            bound  = 0;
+        for (std::size_t j = 0; j < solutions.n_columns; ++j)
+          {
+            Complex product;
+            double  moduli = 0;
+            for (std::size_t i = first; i < first + size; ++i)
+              {
+                product += share * dual[d](i, 0) * own[d](i, j);
+                moduli += share * std::sqrt(std::norm(dual[d](i, 0) * own[d](i, j)));
+              }
+            square += std::norm(product);
+            bound += moduli * moduli;
+          }
+        sum += std::sqrt(square);
+        squares += square;
+        return std::sqrt(bound);
+      })};
     // Between the sum for equal phases and that for random ones.
     result.typical_sum = std::sqrt(sum * std::sqrt(squares));
 
@@ -158,10 +178,13 @@ namespace bragg::internal
   Indicators
   measure_highest_polynomials(const Discretization &discretization, const ConstMatrixView solutions)
   {
-    const std::array<Matrix, 2> parts = {highest_part(discretization, solutions, 0), highest_part(discretization, solutions, 1)};
-    return sum_over_sites(discretization, [&](const unsigned int d, const ElementGeometry &element, const std::size_t first) {
+    const std::array<Matrix, 2> parts = {highest_part(discretization, solutions, 0),
+                                         highest_part(discretization, solutions, 1)};
+    return sum_over_sites(discretization, [&](const unsigned int d, const ElementGeometry &element,
+                                              const std::size_t first) {
       const unsigned int size = element.basis->size();
-      return element.half_lengths[0] * element.half_lengths[1] / size * std::pow(frobenius_norm(parts[d].view().rows(first, size)), 2);
+      return element.half_lengths[0] * element.half_lengths[1] / size *
+             std::pow(frobenius_norm(parts[d].view().rows(first, size)), 2);
     });
   }
 

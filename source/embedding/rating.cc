@@ -19,8 +19,8 @@ namespace bragg
           Solver::AdditionalData own = additional_data;
           own.accept_unconverged = own.only_receivers = true;
           own.level_accuracy                          = accuracy;
-          const bragg::Solution solution                     = Solver(model, frequency, own).solve();
-          const auto     plate                        = data->diffuser ?
+          const bragg::Solution solution              = Solver(model, frequency, own).solve();
+          const auto            plate                 = data->diffuser ?
                                                           FrequencySolver(data->diffuser->plate, frequency,
                                                                           data->diffuser->plate->solver, {accuracy})
                                  .solve() :

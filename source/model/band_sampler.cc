@@ -21,7 +21,7 @@ namespace bragg::internal
         all_places.insert({ends.back()[0], centre, ends.back()[1]});
         // A third difference needs a fourth point.
         if (starts_finer || !(std::binary_search(numbers.begin(), numbers.end(), number - 1) ||
-            std::binary_search(numbers.begin(), numbers.end(), number + 1)))
+                              std::binary_search(numbers.begin(), numbers.end(), number + 1)))
           refine(ends.size() - 1, {true});
       }
   }

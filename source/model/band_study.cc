@@ -174,9 +174,9 @@ namespace bragg::internal
         if (samples.count(node.first) == 0)
           {
             const double own =
-              accuracy *
-std::min(0.7 * band_allowance, 0.15 + 0.5 / (model.bands[b].weight *
-                                                          static_cast<double>(model.bands.size())));
+              accuracy * std::min(0.7 * band_allowance,
+                                  0.15 + 0.5 / (model.bands[b].weight *
+                                                static_cast<double>(model.bands.size())));
             double &least = accuracies.try_emplace(node.first, own).first->second;
             least         = std::min(least, own);
           }

@@ -1,6 +1,5 @@
 #include <bragg/model/error_estimate.h>
 
-#include <bragg/tune.h>
 #include <algorithm>
 #include <numeric>
 #include <random>
@@ -10,6 +9,9 @@ namespace bragg::internal
 {
   namespace
   {
+    /** What the operator's error does to the scattered field, measured on the estimates' study. */
+    constexpr double shared_error_per_tolerance = 0.12;
+
     double
     decibels(const double relative_error)
     {
@@ -88,21 +90,31 @@ namespace bragg::internal
 
     /** Picks points in proportion to their share of the difference and of the scattered field. */
     Functional
-    choose_functional(const ModelData &model, const ReceiverSet &set, const PointFields &main, const Comparison &comparison, const double reference)
+    choose_functional(const ModelData   &model,
+                      const ReceiverSet &set,
+                      const PointFields &main,
+                      const Comparison  &comparison,
+                      const double       reference)
     {
       // A far field is taken at a distance that dwarfs the structure.
-      const double far = 1e3 * (model.discretization->largest_element_size() + norm(model.lattice.translation(model.lattice.cells)));
+      const double     far  = 1e3 * (model.discretization->largest_element_size() +
+                                norm(model.lattice.translation(model.lattice.cells)));
       constexpr double step = 1. / 12;
       Functional       functional;
       double           sum = step / 2;
       for (std::size_t i = 0; i < set.points.size(); ++i)
         {
-          const double share = (comparison.by_point[i] / comparison.difference + std::pow(frobenius_norm(main.scattered.view().rows(i, 1)), 2) / comparison.scattered) / 2;
+          const double share =
+            (comparison.by_point[i] / comparison.difference +
+             std::pow(frobenius_norm(main.scattered.view().rows(i, 1)), 2) / comparison.scattered) /
+            2;
           const double count = std::floor((sum + share) / step) - std::floor(sum / step);
           sum += share;
           if (count > 0)
-            functional.emplace_back(is_far_field(set) ? model.lattice.origin + far * set.points[i] : set.points[i],
-                                    std::polar((is_far_field(set) ? far : 1) * std::sqrt(count * step / reference), -std::arg(main.scattered(i, 0))));
+            functional.emplace_back(
+              is_far_field(set) ? model.lattice.origin + far * set.points[i] : set.points[i],
+              std::polar((is_far_field(set) ? far : 1) * std::sqrt(count * step / reference),
+                         -std::arg(main.scattered(i, 0))));
         }
       return functional;
     }
@@ -170,10 +182,17 @@ namespace bragg::internal
         const ReceiverSet &set = model.probes[s];
         const Comparison   comparison(set, field.at_probes[s], other[s]);
         // Two solves may well share an error of the operator's, which their difference then lacks.
-        const double shadow = comparison.difference == 0 ? 0 : std::sqrt(comparison.scattered / comparison.reference());
-        const double of_solver = tune("FLOOR", 0.12) * shadow * std::min(field.main.problem.tolerance, field.companion->problem.tolerance);
-        const double of_field = worse(field.companion_share * comparison.field_error() + of_solver, demand.level_accuracy ? 0 : field.least_error);
-        const double of_level = worse(is_far_field(set) ? of_field : field.companion_share * comparison.level_error() + of_solver, field.least_error);
+        const double shadow =
+          comparison.difference == 0 ? 0 : std::sqrt(comparison.scattered / comparison.reference());
+        const double of_solver =
+          shared_error_per_tolerance * shadow *
+          std::min(field.main.problem.tolerance, field.companion->problem.tolerance);
+        const double of_field = worse(field.companion_share * comparison.field_error() + of_solver,
+                                      demand.level_accuracy ? 0 : field.least_error);
+        const double of_level =
+          worse(is_far_field(set) ? of_field :
+                                    field.companion_share * comparison.level_error() + of_solver,
+                field.least_error);
         field_error = worse(field_error, of_field);
         level_error = worse(level_error, of_level);
         if (const double error = demand.level_accuracy ? of_level : of_field;
@@ -181,11 +200,17 @@ namespace bragg::internal
           {
             result.error  = worse(result.error, error);
             result.shadow = shadow;
-            const double squares = std::inner_product(comparison.by_point.begin(), comparison.by_point.end(), comparison.by_point.begin(), 0.);
+            const double squares =
+              std::inner_product(comparison.by_point.begin(), comparison.by_point.end(),
+                                 comparison.by_point.begin(), 0.);
             const auto n_fields = static_cast<double>(field.excitations.fields.size());
-            result.may_be_chance = !field.at_receivers && n_fields * comparison.difference * comparison.difference < 12 * squares;
+            result.may_be_chance =
+              !field.at_receivers &&
+              n_fields * comparison.difference * comparison.difference < 12 * squares;
             if (!model.probes_are_on_surface && std::isfinite(error) && comparison.difference > 0)
-              result.functional = choose_functional(model, set, field.at_probes[s], comparison, demand.level_accuracy ? comparison.energy : comparison.reference());
+              result.functional = choose_functional(model, set, field.at_probes[s], comparison,
+                                                    demand.level_accuracy ? comparison.energy :
+                                                                            comparison.reference());
           }
       }
 

@@ -4,7 +4,6 @@
 #include <bragg/model/frequency_solver.h>
 #include <bragg/numerics/stopwatch.h>
 #include <bragg/operators/cell_outline.h>
-#include <bragg/tune.h>
 
 #include <algorithm>
 
@@ -17,15 +16,29 @@ namespace bragg::internal
 
     constexpr unsigned int most_rounds = 8;
 
+    /** A mesh is made for this share of the error allowed, so that one round mostly suffices. */
+    constexpr double aim = 0.5;
+
+    /** Leaves room for shadows, in which the solver's error weighs more. */
+    constexpr double error_per_tolerance = 50;
+
+    /** Bounds the error while a degree more divides it by 2.7 at least. */
+    constexpr double share_of_lower_companion = 0.6;
+
+    /** What is left of the elements' errors if they do not cancel by chance. */
+    constexpr double share_of_typical_sum = 0.3;
+
     /** Whether bodies are too large to be solved directly: one big one, or a wall of cells. */
     bool
     has_large_body(const Discretization &discretization)
     {
-      const Lattice &lattice = discretization.structure.lattice;
+      const Lattice    &lattice = discretization.structure.lattice;
       const CellOutline outline(discretization);
-      unsigned int n_touching = 0;
+      unsigned int      n_touching = 0;
       for (unsigned int d = 0; d < 3; ++d)
-        n_touching += lattice.cells[d] > 1 && outline.gap(Placement::direct(lattice.vectors[d], {})) == 0 ? 1 : 0;
+        n_touching +=
+          lattice.cells[d] > 1 && outline.gap(Placement::direct(lattice.vectors[d], {})) == 0 ? 1 :
+                                                                                                0;
       return n_touching > 1 || (lattice.n_sites() == 1 && discretization.n_dofs() > 6000);
     }
 
@@ -41,9 +54,9 @@ namespace bragg::internal
       const double share =
         is_soft ? 1 : std::clamp((k / patches.lowest_resonance - 0.8) / 0.15, 0., 1.);
       // A larger weight saves iterations on the body itself.
-      const double weight = share > 0 && has_large_body(*problem.discretization) ? tune("BIG", 1) : tune("ALPHA", 0.1);
-      return {Coupling::Rule::fixed, imaginary_unit * weight * share /
-                                       std::hypot(k, patches.lowest_resonance / 2)};
+      const double weight = share > 0 && has_large_body(*problem.discretization) ? 1 : 0.1;
+      return {Coupling::Rule::fixed,
+              imaginary_unit * weight * share / std::hypot(k, patches.lowest_resonance / 2)};
     }
 
     SolveStatistics
@@ -78,17 +91,18 @@ namespace bragg::internal
         return;
       settings.bounds_exact_residual = model.is_tolerance_set;
       // On one site, most meshes also get an adjoint solve.
-      settings.operators.n_solves = (model.lattice.n_sites() == 1 ? 3 : 0.7) + 0.3 * static_cast<double>(field.columns().fields.size());
+      settings.operators.n_solves = (model.lattice.n_sites() == 1 ? 3 : 0.7) +
+                                    0.3 * static_cast<double>(field.columns().fields.size());
       // A mesh that does not fit the memory gives way to a coarser one.
-      for (double error = *allowed * (solver.demand.level_accuracy ? tune("LEVEL", 2) : 1);; error *= 3)
+      for (double error = *allowed * (solver.demand.level_accuracy ? 2 : 1);; error *= 3)
         {
-          mesh.emplace(model.patches,
-                       goal(tune("GOAL", 0.5) * error,
-                            model.is_degree_set ? std::optional(model.degree) : std::nullopt));
+          mesh.emplace(
+            model.patches,
+            goal(aim * error, model.is_degree_set ? std::optional(model.degree) : std::nullopt));
           field.main.problem =
             problem_on(mesh->discretize(), model.is_tolerance_set ?
                                              model.tolerance :
-                                             std::clamp(error / tune("TOL", 50), 1e-9, 2e-3));
+                                             std::clamp(error / error_per_tolerance, 1e-9, 2e-3));
           if (error > 0.3 || !obstacle(field.main.problem))
             break;
         }
@@ -106,19 +120,8 @@ namespace bragg::internal
           const double start = stopwatch.seconds();
           solve_main(system);
           const double        main_seconds = stopwatch.seconds() - start;
-          const ErrorEstimate estimate = estimate_error(*system);
+          const ErrorEstimate estimate     = estimate_error(*system);
           field.quality.estimate_seconds = field.companion ? stopwatch.seconds() - main_seconds : 0;
-          if (tune("DEBUG", 0) > 0)
-            fprintf(stderr,
-                    "  round %u N=%zu cell=%zu pieces=%zu tol=%.1e a=%.3f est=%.2e shadow=%.1f "
-                    "its=%u %s asm=%.2f solve=%.2f main=%.2f t=%.2f\n",
-                    round, field.quality.n_unknowns,
-                    field.main.problem.discretization->n_dofs_per_cell(),
-                    field.main.problem.discretization->pieces.size(), field.main.problem.tolerance,
-                    field.main.problem.coupling.value.imag(), estimate.error, estimate.shadow,
-                    field.statistics.iterations, method_names[(int)field.statistics.method].c_str(),
-                    field.statistics.assembly_seconds, field.statistics.solve_seconds, main_seconds,
-                    stopwatch.seconds());
           if (field.quality.is_accurate || !field.statistics.converged)
             return;
 
@@ -132,7 +135,7 @@ namespace bragg::internal
             return tell(
               missed +
               "A line is too close to a receiver or too long for Count = auto. Set its Count.");
-          if (round >= tune("ROUNDS", most_rounds) || n_stalled == 3 || !has_companion_converged)
+          if (round >= most_rounds || n_stalled == 3 || !has_companion_converged)
             return tell(missed +
                         "Refining does not reach Discretization/Accuracy. Leave Degree and "
                         "Tolerance at auto, raise Solver/Max steps, or allow a larger error.");
@@ -161,9 +164,12 @@ namespace bragg::internal
     goal(const double error, const std::optional<unsigned int> degree) const
     {
       // The surface itself shows all of an element's error, and receivers about the square of it.
-      AdaptiveMesh::Goal result{
-        field.main.problem.greens_function().modulus(),
-        model.probes_are_on_surface ? error * std::min(1., tune("SURF", 10) * error) : error, {}, degree, solver.demand.level_accuracy && error > 0.02};
+      AdaptiveMesh::Goal result{field.main.problem.greens_function().modulus(),
+                                model.probes_are_on_surface ? error * std::min(1., 10 * error) :
+                                                              error,
+                                {},
+                                degree,
+                                solver.demand.level_accuracy && error > 0.02};
       for (const Excitation &excitation : field.columns().fields)
         result.sources.insert(result.sources.end(), excitation.positions.begin(),
                               excitation.positions.end());
@@ -216,9 +222,8 @@ namespace bragg::internal
         }
       const bool is_lower    = !model.is_degree_set || model.degree > 0;
       problem.discretization = with_degrees_changed(*problem.discretization, is_lower ? -1 : 1);
-      problem.tolerance =
-        is_lower ? std::min(0.1, tune("CTOL", 3) * problem.tolerance) : problem.tolerance / 3;
-      field.companion_share = is_lower ? tune("THETA", 0.6) : 1.5;
+      problem.tolerance = is_lower ? std::min(0.1, 3 * problem.tolerance) : problem.tolerance / 3;
+      field.companion_share = is_lower ? share_of_lower_companion : 1.5;
       return problem;
     }
 
@@ -228,7 +233,7 @@ namespace bragg::internal
       field.companion.reset();
       if (!model.is_estimated)
         return;
-      const Problem problem = choose_companion();
+      const Problem  problem      = choose_companion();
       SolverSettings quiet        = settings;
       quiet.log                   = {};
       quiet.bounds_exact_residual = false;
@@ -279,7 +284,8 @@ namespace bragg::internal
     {
       if (!system)
         system = std::make_unique<SystemSolver>(field.main.problem, settings);
-      // Without each cell's inverse, the iteration might never mend a resonance that it starts with.
+      // Without each cell's inverse, the iteration might never mend a resonance that it starts
+      // with.
       if (field.companion && allowed && has_companion_converged && model.lattice.n_sites() > 1)
         field.main.unknowns =
           interpolate(*field.companion->problem.discretization, field.companion->unknowns.view(),
@@ -288,7 +294,8 @@ namespace bragg::internal
         field.companion ? solve(*system, field.main) : solve_with_lines(*system, field.main);
     }
 
-    /** Whether edges or a resonance make parts of the error that converge slowly, and may cancel. */
+    /** Whether edges or a resonance make parts of the error that converge slowly, and may cancel.
+     */
     bool
     is_delicate() const
     {
@@ -306,20 +313,21 @@ namespace bragg::internal
       field.least_error = 0;
       contributions.reset();
       ErrorEstimate estimate = assess(field, solver.demand);
-      if (!allowed || !field.statistics.converged || !estimate.may_be_chance || estimate.functional.empty() || !is_delicate())
+      if (!allowed || !field.statistics.converged || !estimate.may_be_chance ||
+          estimate.functional.empty() || !is_delicate())
         return estimate;
-      contributions = weigh_highest_polynomials(field.main.problem, system, field.main.unknowns.view(), b.view(), estimate.functional);
-      field.least_error = tune("GUARD", 0.3) * contributions->typical_sum + contributions->of_residuals;
-      if (tune("DEBUG", 0) > 0)
-        fprintf(stderr, "  round 0 plain=%.2e least=%.2e\n", estimate.error, field.least_error);
+      contributions = weigh_highest_polynomials(
+        field.main.problem, system, field.main.unknowns.view(), b.view(), estimate.functional);
+      field.least_error =
+        share_of_typical_sum * contributions->typical_sum + contributions->of_residuals;
       return field.least_error > estimate.error ? assess(field, solver.demand) : estimate;
     }
 
     Problem
     refine(const ErrorEstimate &estimate, const bool is_slow, const SystemSolver &system)
     {
-      const Problem &problem = field.main.problem;
-      Functional functional = estimate.functional;
+      const Problem &problem    = field.main.problem;
+      Functional     functional = estimate.functional;
       if (field.at_receivers)
         {
           functional.clear();
@@ -327,28 +335,36 @@ namespace bragg::internal
           for (std::size_t j = 0; j < count; j += 1 + count / 12)
             functional.emplace_back(field.excitations.fields[j].positions[0], 1.);
         }
-      const double factor = tune("AIM", 0.5) * *allowed / estimate.error;
+      const double factor = aim * *allowed / estimate.error;
       if (functional.empty())
-        mesh->refine(measure_highest_polynomials(*problem.discretization, field.main.unknowns.view()), factor * factor);
+        mesh->refine(
+          measure_highest_polynomials(*problem.discretization, field.main.unknowns.view()),
+          factor * factor);
       else
-        mesh->refine(contributions ? contributions->indicators : weigh_highest_polynomials(problem, system, field.main.unknowns.view(), b.view(), functional).indicators, factor);
+        mesh->refine(contributions ?
+                       contributions->indicators :
+                       weigh_highest_polynomials(problem, system, field.main.unknowns.view(),
+                                                 b.view(), functional)
+                         .indicators,
+                     factor);
 
       // What a finer mesh has not mended is likely to be the solver's.
       const double excess = contributions ? 10 * contributions->of_residuals / *allowed : 0;
-      const double tolerance = std::min(problem.tolerance / std::clamp(excess, is_slow ? 4. : 1., 30.),
-                                        *allowed / (tune("SHADOW", 10) * estimate.shadow * (solver.demand.level_accuracy ? 0.25 : 1)));
+      const double tolerance =
+        std::min(problem.tolerance / std::clamp(excess, is_slow ? 4. : 1., 30.),
+                 *allowed / (10 * estimate.shadow * (solver.demand.level_accuracy ? 0.25 : 1)));
       return problem_on(mesh->discretize(),
                         model.is_tolerance_set ? model.tolerance : std::max(tolerance, 1e-9));
     }
 
-    const FrequencySolver      &solver;
-    const ModelData            &model;
-    const bool                  each_source;
-    const std::optional<double> allowed;
-    SolverSettings              settings;
-    std::optional<AdaptiveMesh> mesh;
+    const FrequencySolver       &solver;
+    const ModelData             &model;
+    const bool                   each_source;
+    const std::optional<double>  allowed;
+    SolverSettings               settings;
+    std::optional<AdaptiveMesh>  mesh;
     std::optional<Contributions> contributions;
-    bool has_companion_converged = true;
+    bool                         has_companion_converged = true;
 
     /** The right-hand sides of the last solve. */
     Matrix b;

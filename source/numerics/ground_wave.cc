@@ -162,8 +162,8 @@ namespace bragg::internal
     const double shortest = std::ldexp(1., exponent);
     const double k        = std::abs(wavenumber);
     table                 = std::make_unique<Table>();
-    table->inverse_start = 1 / shortest;
-    table->clustering = std::min(2., std::max(2 / std::sqrt(k * shortest), admittance.real()));
+    table->inverse_start  = 1 / shortest;
+    table->clustering     = std::min(2., std::max(2 / std::sqrt(k * shortest), admittance.real()));
 
     constexpr std::size_t       most_nodes = 50000;
     std::array<unsigned int, 2> factors    = {stencil, 2 * stencil};

@@ -161,8 +161,9 @@ namespace bragg::internal::simd::HWY_NAMESPACE
   HWY_INLINE Pack
   lagrange_weights(const Pack &x, const Pack &last, std::array<Lanes, size> &weights)
   {
-    const Pack first = hn::Max(all(0.), hn::Min(hn::Floor(x) + all(1 - size / 2.), last + all(1. - size)));
-    const Pack t     = x - first;
+    const Pack first =
+      hn::Max(all(0.), hn::Min(hn::Floor(x) + all(1 - size / 2.), last + all(1. - size)));
+    const Pack             t = x - first;
     std::array<Pack, size> left;
     left[0] = all(1.);
 #pragma GCC unroll 8
@@ -183,7 +184,11 @@ namespace bragg::internal::simd::HWY_NAMESPACE
   /** Fills in the first @p count lanes. */
   template <int size>
   HWY_INLINE void
-  look_up(const GroundWave &wave, const Pack &distance, const Pack &cosine, const std::size_t count, GroundWave::Factors *results)
+  look_up(const GroundWave    &wave,
+          const Pack          &distance,
+          const Pack          &cosine,
+          const std::size_t    count,
+          GroundWave::Factors *results)
   {
     std::array<Lanes, 2>                         arguments;
     std::array<Lanes, 4>                         layout = {};
@@ -206,8 +211,11 @@ namespace bragg::internal::simd::HWY_NAMESPACE
     const Pack              n_cosines   = load(layout[3].data());
     std::array<Lanes, size> outer;
     std::array<Lanes, size> inner;
-    const Pack i = lagrange_weights<size>(hn::MulSub(distance, load(layout[0].data()), all(1.)) * n_distances, n_distances, outer);
-    const Pack j = lagrange_weights<size>(n_cosines * hn::MulAdd(cosine, clustering, cosine) / (cosine + clustering + all(1e-300)), n_cosines, inner);
+    const Pack              i = lagrange_weights<size>(
+      hn::MulSub(distance, load(layout[0].data()), all(1.)) * n_distances, n_distances, outer);
+    const Pack j = lagrange_weights<size>(n_cosines * hn::MulAdd(cosine, clustering, cosine) /
+                                            (cosine + clustering + all(1e-300)),
+                                          n_cosines, inner);
     Lanes      starts;
     store(hn::MulAdd(i, n_cosines + all(1.), j), starts.data());
 
@@ -218,8 +226,10 @@ namespace bragg::internal::simd::HWY_NAMESPACE
       else
         for (std::size_t part = 0; part < 4; part += hn::MaxLanes(tag))
           {
-            const auto *row = reinterpret_cast<const double *>(&tables[l]->nodes[static_cast<int>(starts[l])]) + part;
-            auto        sum = hn::Zero(tag);
+            const auto *row =
+              reinterpret_cast<const double *>(&tables[l]->nodes[static_cast<int>(starts[l])]) +
+              part;
+            auto sum = hn::Zero(tag);
 #pragma GCC unroll 8
             for (int a = 0; a < size; ++a, row += 4 * (tables[l]->n_intervals[1] + 1))
               {
@@ -283,8 +293,8 @@ namespace bragg::internal::simd::HWY_NAMESPACE
     const Pack        cosine                     = hn::Abs(height);
 
     // The lanes that only pad a batch hold anything.
-    const auto is_sound = hn::And(r > all(1e-20), r < all(1e20));
-    const Pack distance = hn::IfThenElse(is_sound, r, all(1.));
+    const auto                             is_sound = hn::And(r > all(1e-20), r < all(1e20));
+    const Pack                             distance = hn::IfThenElse(is_sound, r, all(1.));
     std::array<GroundWave::Factors, width> factors;
     if (wave.stencil == 4)
       look_up<4>(wave, distance, hn::IfThenElseZero(is_sound, cosine), width, factors.data());
@@ -292,7 +302,8 @@ namespace bragg::internal::simd::HWY_NAMESPACE
       look_up<8>(wave, distance, hn::IfThenElseZero(is_sound, cosine), width, factors.data());
     ComplexPack value;
     ComplexPack radial;
-    hn::LoadInterleaved4(Tag(), reinterpret_cast<const double *>(factors.data()), value.re, value.im, radial.re, radial.im);
+    hn::LoadInterleaved4(Tag(), reinterpret_cast<const double *>(factors.data()), value.re,
+                         value.im, radial.re, radial.im);
 
     // All are divided by G. The normals' parts are along the height and the horizontal offset.
     const Complex     k         = kernel.wavenumber;
@@ -301,31 +312,36 @@ namespace bragg::internal::simd::HWY_NAMESPACE
     const ComplexPack twice_slope = times(all(2.), slope);
     const ComplexPack vertical    = times(impedance, plus(all(Complex(2.)), value));
 
-    const Pack sign = hn::CopySign(all(1.), height);
-    const Pack a            = dot(normal_x, difference) * inverse;
-    const Pack b            = dot(normal_y, difference) * inverse;
-    const Pack a_z          = sign * dot(normal_x, up);
-    const Pack b_z          = sign * dot(normal_y, up);
-    const Pack a_r          = a - cosine * a_z;
-    const Pack b_r          = b - cosine * b_z;
-    const Pack point = all(kernel.is_ground_wave_alone ? 0. : 1.);
-    ComplexPack sum = plus(times(all(kernel.plain), ComplexPack{value.re + point, value.im}),
-      times(all(-kernel.source_derivative), plus(plus(times(b_r, radial), times(b_z, vertical)), times(point * b, slope))));
+    const Pack  sign  = hn::CopySign(all(1.), height);
+    const Pack  a     = dot(normal_x, difference) * inverse;
+    const Pack  b     = dot(normal_y, difference) * inverse;
+    const Pack  a_z   = sign * dot(normal_x, up);
+    const Pack  b_z   = sign * dot(normal_y, up);
+    const Pack  a_r   = a - cosine * a_z;
+    const Pack  b_r   = b - cosine * b_z;
+    const Pack  point = all(kernel.is_ground_wave_alone ? 0. : 1.);
+    ComplexPack sum =
+      plus(times(all(kernel.plain), ComplexPack{value.re + point, value.im}),
+           times(all(-kernel.source_derivative),
+                 plus(plus(times(b_r, radial), times(b_z, vertical)), times(point * b, slope))));
     if (kernel.target_derivative != 0. || kernel.both_derivatives != 0.)
       {
         const ComplexPack mixed = times(impedance, plus(twice_slope, radial));
-        const ComplexPack bend = times(impedance, plus(times(cosine, twice_slope), vertical));
-        const ComplexPack ring = times(inverse, radial);
-        const ComplexPack rest = plus(plus(times(all(2.), ring), bend), times(all(k * k), value));
-        const Pack both = dot(normal_x, normal_y);
+        const ComplexPack bend  = times(impedance, plus(times(cosine, twice_slope), vertical));
+        const ComplexPack ring  = times(inverse, radial);
+        const ComplexPack rest  = plus(plus(times(all(2.), ring), bend), times(all(k * k), value));
+        const Pack        both  = dot(normal_x, normal_y);
         const Pack sine_squared = hn::Max(hn::NegMulAdd(cosine, cosine, all(1.)), all(1e-14));
-        const ComplexPack first = plus(plus(times(a_r, radial), times(a_z, vertical)), times(point * a, slope));
+        const ComplexPack first =
+          plus(plus(times(a_r, radial), times(a_z, vertical)), times(point * a, slope));
         const ComplexPack of_wave =
           plus(plus(times(both - a_z * b_z, ring), times(hn::Neg(a_r * b_r / sine_squared), rest)),
                plus(times(a_r * b_z + a_z * b_r, mixed), times(a_z * b_z, bend)));
-        const ComplexPack of_point = plus(times(a * b, all(-k * k)), times((both - all(3.) * a * b) * inverse, slope));
-        sum = plus(sum, plus(times(all(kernel.target_derivative), first),
-                             times(all(-kernel.both_derivatives), plus(of_wave, times(point, of_point)))));
+        const ComplexPack of_point =
+          plus(times(a * b, all(-k * k)), times((both - all(3.) * a * b) * inverse, slope));
+        sum = plus(
+          sum, plus(times(all(kernel.target_derivative), first),
+                    times(all(-kernel.both_derivatives), plus(of_wave, times(point, of_point)))));
       }
 
     Pack scale = inverse * all(1. / (4 * pi));

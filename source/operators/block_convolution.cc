@@ -239,13 +239,13 @@ namespace bragg::internal
               const std::size_t opposite = negated(position, true, true);
               // The later vectors find the triangle in the cache.
               for (std::size_t i = 0; i < x.n_rows; i += block_size)
-              simd::multiply_triangle(
-                block_size, toeplitz.data() + position * n_entries,
-                {&x(i, position), &y(i, position), &x(i, opposite), other(0, opposite) + i});
+                simd::multiply_triangle(
+                  block_size, toeplitz.data() + position * n_entries,
+                  {&x(i, position), &y(i, position), &x(i, opposite), other(0, opposite) + i});
               for (std::size_t i = 0; i < x.n_rows && periodicity.mirror_axis(); i += block_size)
                 simd::multiply_triangle(block_size, hankel.data() + position * n_entries,
-                                        {&x(i, negated(position, true, false)), other(1, position) + i,
-                                         &x(i, opposite),
+                                        {&x(i, negated(position, true, false)),
+                                         other(1, position) + i, &x(i, opposite),
                                          other(2, negated(position, false, true)) + i});
             }
 #pragma omp for schedule(static)

@@ -244,7 +244,7 @@ namespace bragg::internal
   Plan::seconds() const
   {
     return method->cost.assembly_seconds + preconditioner.cost.assembly_seconds +
-method->task.settings.n_solves * n_iterations * iteration_seconds;
+           method->task.settings.n_solves * n_iterations * iteration_seconds;
   }
 
   double

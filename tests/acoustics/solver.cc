@@ -31,23 +31,29 @@ namespace
       plain_operator(problem.discretization, burton_miller_equation(problem), Method::pbem);
     EXPECT_LT(relative_distance(times(*exact, solution.unknowns, Transposition::none),
                                 right_hand_side(problem, incident, job.data->solver.operators)),
-problem.tolerance);
+              problem.tolerance);
   }
 
   TEST(Solver, KeepsTheToleranceAgainstTheExactOperatorAtAResonance)
   {
     for (const char *coupling : {"auto", "i/k"})
       {
-        const Job job = read_job(std::string(std::getenv("BRAGG_SOURCE_DIR")) + "/parameter_files/barrier-c-shapes.prm",
-                                 {"Lattice/Cells=3, 4, 2", "Part resonator/Divisions=11, 9, 3", "Solver/Method=lowrank", std::string("Discretization/Coupling=") + coupling});
+        const Job job = read_job(
+          std::string(std::getenv("BRAGG_SOURCE_DIR")) + "/parameter_files/barrier-c-shapes.prm",
+          {"Lattice/Cells=3, 4, 2", "Part resonator/Divisions=11, 9, 3", "Solver/Method=lowrank",
+           std::string("Discretization/Coupling=") + coupling});
         for (const double frequency : {240, 290, 340})
           {
             Problem             problem  = job.data->problem(frequency);
             const IncidentField incident = make_excitations(*job.data, problem).fields[0].incident;
             const Solution      solution = solve(problem, incident, job.data->solver);
             problem.tolerance            = 1e-6;
-            const auto exact = plain_operator(problem.discretization, burton_miller_equation(problem), Method::pbem);
-            EXPECT_LT(relative_distance(times(*exact, solution.unknowns), right_hand_side(problem, incident, {})), 1e-4) << coupling << ' ' << frequency;
+            const auto exact =
+              plain_operator(problem.discretization, burton_miller_equation(problem), Method::pbem);
+            EXPECT_LT(relative_distance(times(*exact, solution.unknowns),
+                                        right_hand_side(problem, incident, {})),
+                      1e-4)
+              << coupling << ' ' << frequency;
           }
       }
   }

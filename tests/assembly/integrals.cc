@@ -133,10 +133,12 @@ namespace
   {
     const std::array<Vector3, 3> low = {{{0, 0, 0}, {0.2, 0, 0}, {0.25, 0.03, 0}}};
     const Vector3                up{0, 0, 0.3};
-    std::vector<Element>         elements = {{Shape::quadrilateral, 1, {low[1], low[0], low[2], low[2]}},
-                                             {Shape::quadrilateral, 1, {low[1] + up, low[2] + up, low[0] + up, low[0] + up}}};
+    std::vector<Element>         elements = {
+              {Shape::quadrilateral, 1, {low[1], low[0], low[2], low[2]}},
+              {Shape::quadrilateral, 1, {low[1] + up, low[2] + up, low[0] + up, low[0] + up}}};
     for (unsigned int i = 0; i < 3; ++i)
-      elements.push_back({Shape::quadrilateral, 1, {low[i], low[(i + 1) % 3], low[i] + up, low[(i + 1) % 3] + up}});
+      elements.push_back(
+        {Shape::quadrilateral, 1, {low[i], low[(i + 1) % 3], low[i] + up, low[(i + 1) % 3] + up}});
     Piece piece  = piece_on_all_sites(elements, {});
     piece.spaces = {{{3, 4}, 1, {Grading::both, Grading::lower}},
                     {{2, 5}, 1, {Grading::none, Grading::both}},
@@ -156,8 +158,15 @@ namespace
     for (const double tolerance : {1e-3, 1e-6})
       {
         equation.tolerance = tolerance;
-        EXPECT_LT(relative_distance(times(*plain_operator(wedge, equation, Method::bem), x), exact), tolerance);
-        EXPECT_LT(relative_distance(times(*plain_operator(wedge, {1e-9, 1., {0., 0.002}, {{0., -1.}}, true, tolerance}, Method::bem), ones), ones), tolerance);
+        EXPECT_LT(relative_distance(times(*plain_operator(wedge, equation, Method::bem), x), exact),
+                  tolerance);
+        EXPECT_LT(
+          relative_distance(
+            times(*plain_operator(wedge, {1e-9, 1., {0., 0.002}, {{0., -1.}}, true, tolerance},
+                                  Method::bem),
+                  ones),
+            ones),
+          tolerance);
       }
   }
 

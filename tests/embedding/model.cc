@@ -118,7 +118,8 @@ namespace bragg::tests
     ASSERT_THAT(rating.band_centres, testing::ElementsAre(400));
     EXPECT_TRUE(rating.is_accurate);
     // From the series in tests/cases/road.csv.
-    EXPECT_NEAR(rating.sets.at(0).a_weighted.insertion_loss_db, 1.1833877, rating.sets[0].a_weighted.error_db);
+    EXPECT_NEAR(rating.sets.at(0).a_weighted.insertion_loss_db, 1.1833877,
+                rating.sets[0].a_weighted.error_db);
 
     const Solver   solver(road, 400);
     const Solution together = solver.solve();
@@ -129,7 +130,8 @@ namespace bragg::tests
       energy += std::norm(one.receivers("probes")[0]);
     EXPECT_NEAR(energy / together.squared_pressure_at("probes")[0], 1, 1e-3);
 
-    EXPECT_THAT([&]() { Solver(road.set("Solver/Tolerance", 0.1), 400).solve(); }, ThrowsMessage<Error>(HasSubstr("misses Discretization/Accuracy")));
+    EXPECT_THAT([&]() { Solver(road.set("Solver/Tolerance", 0.1), 400).solve(); },
+                ThrowsMessage<Error>(HasSubstr("misses Discretization/Accuracy")));
   }
 
   TEST(Model, CopiesDoNotShareChanges)

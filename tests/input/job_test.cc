@@ -1,7 +1,7 @@
 #include <bragg/input/documentation.h>
 #include <bragg/input/machine_limits.h>
-#include <bragg/model/excitations.h>
 #include <bragg/input/text_file.h>
+#include <bragg/model/excitations.h>
 #include <bragg/run/job.h>
 
 #include <cstdlib>
@@ -253,7 +253,8 @@ namespace bragg::tests
 
     TEST_F(ReadJob, NotesGiveAreasBlockedReceiversAndCoarseness)
     {
-      const Job job = read({"Ground/Type=reflecting", "Frequencies=100, 4000, 5000", "Discretization/Degree=2"});
+      const Job job =
+        read({"Ground/Type=reflecting", "Frequencies=100, 4000, 5000", "Discretization/Degree=2"});
       EXPECT_THAT(job.data->receivers.at(0).is_blocked, ElementsAre(false, true, true, true));
       EXPECT_THAT(job.data->notes,
                   Contains(HasSubstr("1 under the ground, 1 inside a body, 1 on a source")));
@@ -278,9 +279,11 @@ namespace bragg::tests
 
     TEST_F(ReadJob, SourcesAddAndHaveTheGradientOfTheirPressure)
     {
-      const double        k = 3;
-      const Job job = read({"Sources=car, wave", "Source car/Amplitude=0, 2", "Source wave/Type=plane wave", "Source wave/Direction=0, 3, 4"});
-      const IncidentField field = make_excitations(*job.data, job.data->problem(k * 343 / (2 * pi))).fields[0].incident;
+      const double        k   = 3;
+      const Job           job = read({"Sources=car, wave", "Source car/Amplitude=0, 2",
+                                      "Source wave/Type=plane wave", "Source wave/Direction=0, 3, 4"});
+      const IncidentField field =
+        make_excitations(*job.data, job.data->problem(k * 343 / (2 * pi))).fields[0].incident;
       const Vector3 point = {1, 3, 7};
       EXPECT_LT(std::abs(field(point).value - Complex(0, 2) * std::polar(1 / 7., 7 * k) -
                          std::polar(1., 7.4 * k)),

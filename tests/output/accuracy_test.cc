@@ -15,8 +15,13 @@ namespace bragg::tests
     class Adaptive : public Program
     {
     protected:
-      const Arguments plain = {"Discretization/Degree=auto", "Part ball/Divisions=auto", "Frequencies=500", "Receivers=probes",
-                               "Output/Surface fields=none", "Receivers probes/Points=1.3, 0.5, 0.2; -1.5, 0.1, 0.7; 0.2, -1.2, 0.9"};
+      const Arguments plain = {
+        "Discretization/Degree=auto",
+        "Part ball/Divisions=auto",
+        "Frequencies=500",
+        "Receivers=probes",
+        "Output/Surface fields=none",
+        "Receivers probes/Points=1.3, 0.5, 0.2; -1.5, 0.1, 0.7; 0.2, -1.2, 0.9"};
 
       /** As error_db is defined. */
       static double
@@ -56,7 +61,8 @@ namespace bragg::tests
         const double         k = 2 * pi * frequency / 343;
         std::vector<Complex> exact;
         for (const Row &row : rows_of("output/receivers.csv"))
-          exact.push_back(2. * (std::polar(1., k * row["x"]) + sphere_scattered_pressure(k, 0.1, {row["x"], row["y"], row["z"]})));
+          exact.push_back(2. * (std::polar(1., k * row["x"]) +
+                                sphere_scattered_pressure(k, 0.1, {row["x"], row["y"], row["z"]})));
         return exact;
       }
 
@@ -68,7 +74,9 @@ namespace bragg::tests
         for (int i = 0; i < 2 * n_sides; ++i)
           {
             const double angle = pi * (i - i % 2 + 1) / n_sides;
-            text += "v " + std::to_string(radius * std::cos(angle)) + ' ' + std::to_string(radius * std::sin(angle)) + ' ' + std::to_string((i % 2 - 0.5) * height) + '\n';
+            text += "v " + std::to_string(radius * std::cos(angle)) + ' ' +
+                    std::to_string(radius * std::sin(angle)) + ' ' +
+                    std::to_string((i % 2 - 0.5) * height) + '\n';
           }
         const auto face = [&](const std::initializer_list<int> corners) {
           text += 'f';
@@ -97,7 +105,8 @@ namespace bragg::tests
       for (const double accuracy : {1., 0.3, 0.1, 0.03, 0.01})
         {
           const double frequency = std::round(std::uniform_real_distribution(100., 3500.)(random));
-          solve(plain + Arguments{"Frequencies=" + std::to_string(frequency), "Discretization/Accuracy=" + std::to_string(accuracy)});
+          solve(plain + Arguments{"Frequencies=" + std::to_string(frequency),
+                                  "Discretization/Accuracy=" + std::to_string(accuracy)});
           EXPECT_LE(figure("error_db"), accuracy);
           EXPECT_LE(error_against(series(frequency)), 2 * figure("error_db")) << frequency;
         }
@@ -107,17 +116,22 @@ namespace bragg::tests
     {
       std::mt19937 random(7);
       const auto   length = [&](const double low, const double high) {
-        return std::to_string(low * std::pow(high / low, std::uniform_real_distribution<double>()(random)));
+        return std::to_string(
+            low * std::pow(high / low, std::uniform_real_distribution<double>()(random)));
       };
       for (const Arguments &body : std::vector<Arguments>{
              {"Part ball/Type=box", "Part ball/Size=" + length(0.004, 0.02) + ", 0.3, 0.4"},
-             {"Part ball/Type=box", "Part ball/Size=" + length(0.1, 0.4) + ", 0.2, 0.3", "Part ball/Surface=top: soft"},
-             {"Part ball/Type=cylinder", "Part ball/Radius=0.1", "Part ball/Height=" + length(0.02, 0.5)}})
+             {"Part ball/Type=box", "Part ball/Size=" + length(0.1, 0.4) + ", 0.2, 0.3",
+              "Part ball/Surface=top: soft"},
+             {"Part ball/Type=cylinder", "Part ball/Radius=0.1",
+              "Part ball/Height=" + length(0.02, 0.5)}})
         {
           solve(plain + body + Arguments{"Discretization/Accuracy=0.005"}, "reference");
           for (const double accuracy : {1., 0.1})
             {
-              solve(plain + body + Arguments{"Discretization/Accuracy=" + std::to_string(accuracy), "Resume computation=false"});
+              solve(plain + body +
+                    Arguments{"Discretization/Accuracy=" + std::to_string(accuracy),
+                              "Resume computation=false"});
               EXPECT_LE(figure("error_db"), accuracy);
               EXPECT_LE(error_against(pressures("reference")), 2 * figure("error_db")) << body[1];
             }
@@ -128,7 +142,8 @@ namespace bragg::tests
     {
       const Arguments common = plain + Arguments{"Frequencies=1000"};
       solve(common + Arguments{"Part ball/Type=box", "Part ball/Size=1, 1, 1"}, "box");
-      solve(Arguments(common.begin() + 2, common.end()) + Arguments{"Discretization/Degree=auto"} + prism(4, std::sqrt(0.5), 1));
+      solve(Arguments(common.begin() + 2, common.end()) + Arguments{"Discretization/Degree=auto"} +
+            prism(4, std::sqrt(0.5), 1));
       EXPECT_LT(error_against(pressures("box")), 0.1);
     }
 
@@ -151,7 +166,8 @@ namespace bragg::tests
     {
       const Arguments near = {"Source wave/Type=monopole", "Source wave/Position=0.105, 0, 0"};
       EXPECT_THAT(solve(near), HasSubstr("Warning: the source 'wave' is only 0.005 m"));
-      EXPECT_THAT(solve(near + Arguments{"Source wave/Position=0.4, 0, 0"}), Not(HasSubstr("Warning")));
+      EXPECT_THAT(solve(near + Arguments{"Source wave/Position=0.4, 0, 0"}),
+                  Not(HasSubstr("Warning")));
       EXPECT_THAT(solve(plain + near), Not(HasSubstr("Warning")));
     }
 
@@ -164,8 +180,9 @@ namespace bragg::tests
 
     TEST_F(Adaptive, WhatMissesTheAccuracyIsKeptAndFlagged)
     {
-      const Outcome outcome = run(case_with(plain + Arguments{"Part ball/Type=box", "Part ball/Size=0.3, 0.3, 0.01",
-                                                              "Discretization/Accuracy=0.0001", "Solver/Memory limit=4 MB"}));
+      const Outcome outcome = run(
+        case_with(plain + Arguments{"Part ball/Type=box", "Part ball/Size=0.3, 0.3, 0.01",
+                                    "Discretization/Accuracy=0.0001", "Solver/Memory limit=4 MB"}));
       EXPECT_EQ(outcome.status, 3);
       EXPECT_THAT(outcome.out, HasSubstr("Memory limit"));
       EXPECT_THAT(outcome.err, HasSubstr("missed Discretization/Accuracy"));
@@ -175,7 +192,8 @@ namespace bragg::tests
 
     TEST_F(Adaptive, TheStoreServesWhileItIsAccurateEnough)
     {
-      const Arguments box = plain + Arguments{"Part ball/Type=box", "Part ball/Size=0.2, 0.3, 0.1", "Output/Surface fields=all"};
+      const Arguments box = plain + Arguments{"Part ball/Type=box", "Part ball/Size=0.2, 0.3, 0.1",
+                                              "Output/Surface fields=all"};
       solve(box);
       const std::string surface  = contents("output/fields/surface_500Hz.vtu");
       const double      estimate = figure("error_db");

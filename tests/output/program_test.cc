@@ -77,7 +77,8 @@ namespace bragg::tests
 
     TEST_F(Program, SlurmsTasksWithoutMpiGetAdvice)
     {
-      const Outcome outcome = Process(Arguments{"env", "SLURM_STEP_NUM_TASKS=4", program()} + case_with({})).wait();
+      const Outcome outcome =
+        Process(Arguments{"env", "SLURM_STEP_NUM_TASKS=4", program()} + case_with({})).wait();
       EXPECT_EQ(outcome.status, 1);
       EXPECT_THAT(outcome.err, HasSubstr("srun --mpi=pmix"));
       EXPECT_FALSE(fs::exists("output"));
@@ -88,8 +89,11 @@ namespace bragg::tests
       const int limit = blas_thread_limit();
       if (limit > 256)
         GTEST_SKIP() << "This OpenBLAS allows more threads than a test should start.";
-      EXPECT_THAT(Process({program(), "case.prm", "--validate", "--threads", std::to_string(limit + 1)}).wait().out,
-                  AllOf(HasSubstr("MPI ranks"), HasSubstr("with " + std::to_string(limit) + " threads")));
+      EXPECT_THAT(
+        Process({program(), "case.prm", "--validate", "--threads", std::to_string(limit + 1)})
+          .wait()
+          .out,
+        AllOf(HasSubstr("MPI ranks"), HasSubstr("with " + std::to_string(limit) + " threads")));
     }
 
     TEST(ThreadPolicy, GivesUpAThreadThatWaitsAndTriesItAgain)
@@ -105,7 +109,8 @@ namespace bragg::tests
 
     TEST_F(Program, AnInsertionLossOfNanIsExplained)
     {
-      EXPECT_THAT(solve({"Receivers probes/Points=0, 0, 0"}), HasSubstr("insertion loss at probes is nan at 2 frequencies"));
+      EXPECT_THAT(solve({"Receivers probes/Points=0, 0, 0"}),
+                  HasSubstr("insertion loss at probes is nan at 2 frequencies"));
     }
 
     TEST_F(Program, TheTemplateIsValid)
@@ -288,7 +293,7 @@ namespace bragg::tests
       // The frame spans 660 by 340 pixels from the corner 70,20.
       const std::string plot =
         output::insertion_loss_plot({100, 200, 300, 400, 500}, {true, true, true, true, true},
-{{"garden", {0, 20, std::nan(""), 10, 5}}});
+                                    {{"garden", {0, 20, std::nan(""), 10, 5}}});
       // The axis goes on to 25 dB, so that the peak stays clear of the frame.
       EXPECT_THAT(plot, HasSubstr("\"M70,360L235,88M565,224L730,292\""));
       EXPECT_THAT(
@@ -315,7 +320,9 @@ namespace bragg::tests
       if (rule.find("table=receivers.csv") != std::string::npos)
         {
           for (const Row &row : rows_of(stem + ".csv"))
-            EXPECT_NEAR(rows_of("output/receivers.csv").at(static_cast<std::size_t>(row["index"]))["spl_db"], row["spl_db"], tolerance);
+            EXPECT_NEAR(
+              rows_of("output/receivers.csv").at(static_cast<std::size_t>(row["index"]))["spl_db"],
+              row["spl_db"], tolerance);
           return;
         }
 
@@ -345,10 +352,23 @@ namespace bragg::tests
         }
     }
 
-    INSTANTIATE_TEST_SUITE_P(
-      All,
-      AcceptanceCase,
-      testing::Values(
-        "array", "array-long", "array-quadratic", "defects", "ground", "irregular", "wall", "drum", "palisade", "plate", "pot", "speaker", "wall-speaker", "air", "grass", "standing"));
+    INSTANTIATE_TEST_SUITE_P(All,
+                             AcceptanceCase,
+                             testing::Values("array",
+                                             "array-long",
+                                             "array-quadratic",
+                                             "defects",
+                                             "ground",
+                                             "irregular",
+                                             "wall",
+                                             "drum",
+                                             "palisade",
+                                             "plate",
+                                             "pot",
+                                             "speaker",
+                                             "wall-speaker",
+                                             "air",
+                                             "grass",
+                                             "standing"));
   } // namespace
 } // namespace bragg::tests

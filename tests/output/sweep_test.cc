@@ -212,7 +212,8 @@ namespace bragg::tests
 
     TEST_F(Sweep, AnyOneFileMayBeEmptyOrMissing)
     {
-      for (const Arguments &settings : {Arguments{"Resume computation=true"}, Arguments{"Resume computation=true", "Frequencies=500"}})
+      for (const Arguments &settings : {Arguments{"Resume computation=true"},
+                                        Arguments{"Resume computation=true", "Frequencies=500"}})
         {
           fs::remove_all("reference");
           solve(settings, "reference");
@@ -226,8 +227,11 @@ namespace bragg::tests
                   is_missing ? static_cast<void>(fs::remove(path)) : fs::resize_file(path, 0);
                   solve(settings);
                   const std::vector<double> flags = reused();
-                  EXPECT_EQ(std::count(flags.begin(), flags.end(), 0), path.extension() == ".solution" ? 1 : 0) << path;
-                  EXPECT_EQ(contents("output/receivers.csv"), contents("reference/receivers.csv")) << path;
+                  EXPECT_EQ(std::count(flags.begin(), flags.end(), 0),
+                            path.extension() == ".solution" ? 1 : 0)
+                    << path;
+                  EXPECT_EQ(contents("output/receivers.csv"), contents("reference/receivers.csv"))
+                    << path;
                 }
         }
     }
@@ -257,7 +261,8 @@ namespace bragg::tests
       model->discretization = discretize(structure, 1);
       model->surfaces       = {{"lining", [](double) { return SurfaceCondition{0.25, 0., {}}; }}};
       model->coupling.rule  = Coupling::Rule::i_over_k;
-      model->sources = {{"wave", [](const GreensFunction &green) { return wave_along_x(green.modulus()); }, {}}};
+      model->sources        = {
+               {"wave", [](const GreensFunction &green) { return wave_along_x(green.modulus()); }, {}}};
       return model;
     }
 
@@ -266,8 +271,7 @@ namespace bragg::tests
       const auto         model = model_of_format_one();
       const sweep::Store store(source_directory() / "tests/output/format-1");
       const Problem      problem = model->problem(200);
-      const Solution     fresh =
-solve(problem, wave_along_x(problem.wavenumber()), model->solver);
+      const Solution     fresh = solve(problem, wave_along_x(problem.wavenumber()), model->solver);
       const std::optional<SolvedField> stored = store.load(model, 200, Fingerprinter(*model));
       ASSERT_TRUE(stored);
       EXPECT_TRUE(stored->statistics.converged);

@@ -67,15 +67,16 @@ namespace bragg::internal
     void
     improve(Leaf leaf, std::array<unsigned int, 2> n_steps, std::vector<Leaf> &result) const;
 
-    /** Joins leaves that differ only in their sites. Those on the same sites then become a piece. */
+    /** Joins leaves that differ only in their sites. Those on the same sites then become a piece.
+     */
     void
     sort_into_pieces();
 
     std::shared_ptr<const Patches> patches;
     Goal                           goal;
     SiteSets                       site_sets;
-    std::vector<Leaf> leaves;
-    bool is_first_guess = true;
+    std::vector<Leaf>              leaves;
+    bool                           is_first_guess = true;
   };
 
   /** The same elements with every degree changed by @p change, as far as there are degrees. */

@@ -9,7 +9,8 @@ namespace bragg::internal
   /** A weighted sum of the scattered pressure at a few points. */
   using Functional = std::vector<std::pair<Vector3, Complex>>;
 
-  /** What each element's highest polynomials add to a functional, and one degree less would miss. */
+  /** What each element's highest polynomials add to a functional, and one degree less would miss.
+   */
   struct Contributions
   {
     /** Bounds of them. */
@@ -24,7 +25,11 @@ namespace bragg::internal
 
   /** Solves the transposed system once. */
   Contributions
-  weigh_highest_polynomials(const Problem &problem, const SystemSolver &system, ConstMatrixView solutions, ConstMatrixView right_hand_sides, const Functional &functional);
+  weigh_highest_polynomials(const Problem      &problem,
+                            const SystemSolver &system,
+                            ConstMatrixView     solutions,
+                            ConstMatrixView     right_hand_sides,
+                            const Functional   &functional);
 
   /** Their squared norms, for an error on the surface itself. */
   Indicators

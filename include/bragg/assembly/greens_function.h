@@ -69,12 +69,12 @@ namespace bragg::internal
     far_field_reflection(const Vector3 &direction) const;
 
     /** A positive imaginary part attenuates. */
-  Complex               wavenumber;
-  std::optional<Ground> ground;
+    Complex               wavenumber;
+    std::optional<Ground> ground;
 
-  /** Of an impedance ground, whose reflection coefficient is then 1. */
-  std::shared_ptr<const GroundWave> ground_wave;
-};
+    /** Of an impedance ground, whose reflection coefficient is then 1. */
+    std::shared_ptr<const GroundWave> ground_wave;
+  };
 } // namespace bragg::internal
 
 #endif

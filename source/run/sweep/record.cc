@@ -134,8 +134,8 @@ namespace bragg::internal::sweep
   describe_field(const SolvedField &field)
   {
     std::vector<double> numbers;
-    append(numbers, field.line_level, field.companion ? field.companion_share : 0, field.least_error,
-           field.at_receivers ? field.at_receivers->fields.size() : 0);
+    append(numbers, field.line_level, field.companion ? field.companion_share : 0,
+           field.least_error, field.at_receivers ? field.at_receivers->fields.size() : 0);
     if (field.at_receivers)
       for (const Excitation &monopole : field.at_receivers->fields)
         append(numbers, monopole.positions[0].x, monopole.positions[0].y, monopole.positions[0].z);
@@ -160,7 +160,7 @@ namespace bragg::internal::sweep
         Reader reader(description);
         field.line_level      = reader.whole();
         field.companion_share = reader.real();
-        field.least_error = reader.real();
+        field.least_error     = reader.real();
         if (const unsigned int n_receivers = reader.whole(); n_receivers > 0)
           {
             field.at_receivers = monopoles_at_receivers(*model, drawn);
