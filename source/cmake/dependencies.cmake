@@ -5,6 +5,8 @@ if(NOT deal.II_FOUND)
   message(FATAL_ERROR
     "Bragg needs deal.II 9.4 or later. Install libdeal.ii-dev, or pass -DDEAL_II_DIR=<prefix>.")
 endif()
+include(${CMAKE_CURRENT_LIST_DIR}/interface.cmake)
+bragg_complete_deal_ii_variables()
 # They name a linker that copes with deal.II's hundred libraries in a fraction of the time.
 separate_arguments(deal_ii_link_options UNIX_COMMAND "${DEAL_II_LINKER_FLAGS}")
 find_package(OpenMP REQUIRED COMPONENTS CXX)

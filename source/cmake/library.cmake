@@ -3,8 +3,6 @@
 # deal.II comes in a debug and a release flavour that must never meet in one process, so Bragg does
 # too. The target bragg has the build type's flavour, and bragg_other_flavour the other one.
 
-include(${CMAKE_CURRENT_LIST_DIR}/interface.cmake)
-
 add_library(bragg_options INTERFACE)
 target_include_directories(bragg_options INTERFACE ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(bragg_options INTERFACE BRAGG_VERSION="${PROJECT_VERSION}")

@@ -82,12 +82,12 @@ namespace
       expected.push_back(on_surface * std::polar(radius / norm(point), k * (norm(point) - radius)));
     for (const SurfaceCondition &surface :
          {SurfaceCondition{0., velocity, std::nullopt}, SurfaceCondition{0., 0., on_surface}})
-      EXPECT_LT(
-        relative_distance(
-          scattered_pressures(
-            make_problem(single_body(sphere_elements(radius, 3, 4)), 2, k, {surface}), {}, probes),
-          expected),
-        1e-5);
+      EXPECT_LT(relative_distance(
+                  scattered_pressures(
+                    make_problem(single_body(sphere_elements(radius, 3, 4)), 2, k, {surface}),
+                    IncidentField{}, probes),
+                  expected),
+                1e-5);
   }
 
   TEST(Solver, SaysWhenItDoesNotConverge)

@@ -214,6 +214,7 @@ namespace
         charge *= -radius / (distance - position);
         position = radius * radius / (distance - position);
       }
-    EXPECT_LT(relative_distance(scattered_pressures(problem, {}, points), expected), 1e-5);
+    EXPECT_LT(relative_distance(scattered_pressures(problem, IncidentField{}, points), expected),
+              1e-5);
   }
 } // namespace

@@ -312,7 +312,7 @@ namespace bragg::tests
     TEST_F(ReadJob, SurfacesGiveTheirConditions)
     {
       const auto at_500_hz = [&](const std::string &entries, const Overrides &overrides = {}) {
-        return read_lined(entries, overrides).data->problem(500).data->surfaces.at(0);
+        return read_lined(entries, overrides).data->problem(500).surfaces.at(0);
       };
       EXPECT_EQ(at_500_hz("set Type = impedance\nset Impedance = 0, 2").admittance,
                 Complex(0, -0.5));
@@ -335,7 +335,7 @@ namespace bragg::tests
                           "\nset Flow resistivity = " + resistivity +
                           "\nset Thickness = " + thickness)
           .data->problem(500)
-          .data->surfaces.at(0)
+          .surfaces.at(0)
           .admittance;
       };
       // Without resistance, a layer of air: a spring, for the time factor exp(-i omega t).
@@ -360,7 +360,7 @@ namespace bragg::tests
         return read_lined(
                  "set Type = porous layer\nset Flow resistivity = 800\nset Thickness = 0.1",
                  {"Frequencies=" + frequencies})
-          .notes;
+          .data->notes;
       };
       EXPECT_THAT(notes("8, 800"), Not(Contains(HasSubstr("Warning"))));
       EXPECT_THAT(notes("7, 800"),
@@ -373,7 +373,7 @@ namespace bragg::tests
     {
       const auto notes = [&](const std::string &text) {
         write("mics.csv", text);
-        return read({"Receivers ears/Type=file", "Receivers ears/File=mics.csv"}).notes;
+        return read({"Receivers ears/Type=file", "Receivers ears/File=mics.csv"}).data->notes;
       };
       EXPECT_THAT(notes("Survey of 3 May 2024\n# From the roof\nx,y,z\n5,2,3"),
                   Not(Contains(HasSubstr("mics.csv"))));

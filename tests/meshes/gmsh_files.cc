@@ -1,6 +1,7 @@
 // Meshes made by the gmsh program, read through a parameter file.
 
 #include <bragg/acoustics/field_evaluation.h>
+#include <bragg/model/excitations.h>
 #include <bragg/run/job.h>
 
 #include <gmock/gmock.h>
@@ -116,7 +117,7 @@ namespace bragg::tests
       {
         const Problem  problem = job.data->problem(500);
         const Solution solution =
-          solve(problem, job.data->incident_field(problem.wavenumber()), job.data->solver);
+          solve(problem, make_excitations(*job.data, problem).fields[0].incident, job.data->solver);
         EXPECT_TRUE(solution.statistics.converged);
         const std::vector<Vector3> points = {
           {0.5, 0, 0}, {-0.5, 0, 0}, {0, 0.4, 0.3}, {-0.3, 0, -0.4}};
@@ -179,7 +180,7 @@ namespace bragg::tests
           for (const auto &[file, options] : formats)
             if (!is_stl(file))
               {
-                const Measures measures = measure(job_with(file).parts[0].elements);
+                const Measures measures = measure(job_with(file).data->parts[0].elements);
                 EXPECT_NEAR(measures.volume, 2 * pi * 0.002, 1e-5) << file;
                 EXPECT_NEAR(measures.area, 2 * pi * 0.06, 2e-4) << file;
               }
@@ -194,7 +195,8 @@ namespace bragg::tests
                               "Physical Volume(1) = {1}; Mesh.MeshSizeMax = 0.06;" +
                               order + "Mesh 3;");
           for (const std::string file : {"text41.msh", "text.vtk", "free.bdf", "small.bdf"})
-            EXPECT_NEAR(measure(job_with(file).parts[0].elements).volume, pi * 0.002, 1e-5) << file;
+            EXPECT_NEAR(measure(job_with(file).data->parts[0].elements).volume, pi * 0.002, 1e-5)
+              << file;
         }
     }
 
@@ -212,7 +214,7 @@ namespace bragg::tests
             {
               const Part part = job_with(file, {"Part body/Groups=solid",
                                                 "Part body/Surface=lining: soft, *: rigid"})
-                                  .parts[0];
+                                  .data->parts[0];
               std::map<unsigned int, double> areas;
               for (std::size_t e = 0; e < part.elements.size(); ++e)
                 areas[part.surfaces[e]] += part.elements[e].area();
@@ -238,7 +240,7 @@ namespace bragg::tests
         {
           const Part part =
             job_with(file, {"Part body/Groups=solid", "Part body/Surface=lining: soft, *: rigid"})
-              .parts[0];
+              .data->parts[0];
           std::map<unsigned int, double> areas;
           for (std::size_t e = 0; e < part.elements.size(); ++e)
             areas[part.surfaces[e]] += part.elements[e].area();
@@ -257,7 +259,7 @@ namespace bragg::tests
       std::ofstream(directory / "text41.msh.opt") << script;
       EXPECT_THAT(refusal_of([&]() { job_with("script.msh"); }),
                   HasSubstr("script.msh: This is not a mesh"));
-      EXPECT_FALSE(job_with("text41.msh").parts[0].elements.empty());
+      EXPECT_FALSE(job_with("text41.msh").data->parts[0].elements.empty());
       EXPECT_FALSE(std::filesystem::exists(directory / "ran"));
     }
 
@@ -270,8 +272,8 @@ namespace bragg::tests
       for (char c = 0; in.get(c);)
         out << c << '\0';
       out.close();
-      EXPECT_EQ(measure(job_with("UTF 16.msh").parts[0].elements).volume,
-                measure(job_with("text.stl").parts[0].elements).volume);
+      EXPECT_EQ(measure(job_with("UTF 16.msh").data->parts[0].elements).volume,
+                measure(job_with("text.stl").data->parts[0].elements).volume);
     }
 
     TEST_F(GmshFiles, TutorialCellJoinsItsNeighbours)
@@ -283,7 +285,7 @@ namespace bragg::tests
       const double plan = 0.12 * 0.4 - pi / 2 * 0.08 * 0.08;
       const double side = 2 * 0.4 + (pi - 2) * 0.08;
       EXPECT_NEAR(
-        measure(read_job(directory / "fluted-wall.prm", {}).discretization->structure).area,
+        measure(read_job(directory / "fluted-wall.prm", {}).data->discretization->structure).area,
         8 * (1.2 * side + plan) + 2 * 0.12 * 1.2, 2e-3);
       EXPECT_THAT(refusal_of([&]() {
                     read_job(directory / "fluted-wall.prm",

@@ -181,7 +181,7 @@ namespace
     simd::map_points({saddle.data(), 1}, rule, points, area_weights.data());
     std::array<Complex, 9> moments;
     simd::integrate_moments(kernel, targets.position(0), targets.normal(0), {saddle.data(), 1},
-                            rule, {0.5, -0.25}, 2, moments.data());
+                            rule, {0.5, -0.25}, {2, 2}, moments.data());
 
     Complex moment;
     for (std::size_t q = 0; q < count; ++q)

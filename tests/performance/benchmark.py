@@ -11,8 +11,10 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import choice
 import insertion_loss
 import machine
+import outdoors
 import peers
 import studies
 import targets
@@ -21,6 +23,8 @@ from runs import ROOT, Bench
 PARTS: dict[str, Callable[[Bench], None]] = {
     "targets": targets.arrays,
     "threads": targets.threads,
+    "library": targets.library,
+    "choice": choice.study,
     "limits": machine.limits,
     "cells": studies.cells,
     "unknowns": studies.unknowns,
@@ -29,9 +33,11 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "fmm3d": peers.fmm3d,
     "barriers": targets.barriers,
     "insertion-loss": insertion_loss.study,
+    "costs": outdoors.costs,
+    "rating": outdoors.rating,
     "largest": studies.largest,
 }
-LONG_PARTS = ["barriers", "insertion-loss", "largest"]
+LONG_PARTS = ["barriers", "insertion-loss", "costs", "rating", "largest"]
 
 
 def parse_arguments() -> argparse.Namespace:

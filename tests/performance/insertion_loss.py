@@ -1,10 +1,10 @@
-"""The paper's barrier study, and how much it depends on the ends, the mesh and the coupling."""
+"""The paper's barrier study, on its own meshes and converged."""
 
 from collections.abc import Mapping
 
 from report import Page
 from runs import Bench, nan_first
-from targets import barrier, quick_barrier
+from targets import barrier, converged_barrier, quick_barrier
 
 Curve = Mapping[float, float]
 
@@ -14,19 +14,17 @@ PAPER: dict[str, Curve] = {
     "cylinders": {280: 0.0, 440: 6.5},
     "c-shapes": {245: 17.9},
 }
-DEGREES = {"wall": 2, "cylinders": 1, "c-shapes": 1}
-TABULATED = [100, 210, 245, 280, 300, 390, 440, 500]
+TABULATED = [100, 210, 245, 260, 280, 300, 390, 440, 500]
+COARSE, FINE = "the paper's mesh", "converged"
 
 
 def curves_of(bench: Bench, name: str) -> dict[str, Curve]:
-    case = quick_barrier(name) if bench.quick else barrier(name)
-    few = case.set(f"Frequencies={', '.join(map(str, TABULATED))}")
-    variants = {
-        "open ends": case,
-        "closed ends": case.set("Frequencies=100:10:500, 245", "Lattice/Exposed ends=closed"),
-        "one degree more": few.set(f"Discretization/Degree={DEGREES[name] + 1}"),
-        "coupling i/k": few.set("Discretization/Coupling=i/k"),
-    }
+    # The curves bend sharply only at the C-shapes' resonance.
+    resonance = ", 245:10:275" if name == "c-shapes" else ""
+    converged = converged_barrier(name).set(f"Frequencies=100:10:500{resonance}")
+    variants = {COARSE: barrier(name), FINE: converged}
+    if bench.quick:
+        variants = {COARSE: quick_barrier(name), FINE: converged.set("Lattice/Cells=1, 1, 1")}
     return {
         label: (bench.barrier_runs.get(variant) or bench.run(variant)).insertion_loss
         for label, variant in variants.items()
@@ -36,7 +34,7 @@ def curves_of(bench: Bench, name: str) -> dict[str, Curve]:
 def plot(page: Page, curves: Mapping[str, Mapping[str, Curve]]) -> None:
     from matplotlib.figure import Figure
 
-    styles = {"open ends": "-C0", "closed ends": "--C1", "one degree more": "+C2", "paper": "ok"}
+    styles = {FINE: "-C0", COARSE: "--C1", "paper": "ok"}
     figure = Figure(figsize=(12, 3.8), layout="constrained")
     for axes, (name, lines) in zip(figure.subplots(1, 3, sharey=True), curves.items(), strict=True):
         for label, style in styles.items():
@@ -54,7 +52,7 @@ def study(bench: Bench) -> None:
         bench,
         "insertion-loss",
         "Insertion loss of the paper's barriers",
-        "In dB. Each row changes one setting of the parameter file, which has open ends.",
+        "In dB. The paper's mesh has open ends. Converged is with closed ends, to 0.1 dB.",
     )
     page.table("barrier", "model", *(f"{frequency} Hz" for frequency in TABULATED))
     curves = {}
@@ -63,10 +61,10 @@ def study(bench: Bench) -> None:
         for label, curve in {"paper": paper, **curves[name]}.items():
             page.row(name, label, *(f"{curve[f]:.1f}" if f in curve else "" for f in TABULATED))
 
-    page.table("barrier", "model", "highest", "lowest", "largest change from open ends")
+    page.table("barrier", "model", "highest", "lowest", "largest change from the paper's mesh")
     for name, lines in curves.items():
         for label, curve in lines.items():
-            change = {f: abs(loss - lines["open ends"][f]) for f, loss in curve.items()}
+            change = {f: abs(loss - lines[COARSE][f]) for f, loss in curve.items()}
             extremes = [
                 max(curve.items(), key=lambda item: nan_first(item[1])),
                 max(curve.items(), key=lambda item: nan_first(-item[1])),

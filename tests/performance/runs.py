@@ -31,6 +31,12 @@ class Case:
     def set(self, *overrides: str) -> "Case":
         return Case(self.file, self.overrides + overrides)
 
+    def adaptive(self, part: str) -> "Case":
+        """As if the file said nothing about the mesh."""
+        return self.set(
+            f"Part {part}/Divisions=auto", "Discretization/Degree=auto", "Solver/Tolerance=auto"
+        )
+
 
 def probes(columns: int, rows: int) -> list[tuple[float, float, float]]:
     """Twelve points behind an array, spread along its length."""
@@ -126,6 +132,7 @@ class Run:
     statistics: Sequence[Mapping[str, str]]
     scattered: Field
     insertion_loss: Mapping[float, float]
+    rating: Sequence[Mapping[str, str]]
 
     def __getitem__(self, column: str) -> float:
         """A column of statistics.csv, summed over the frequencies."""
@@ -159,6 +166,7 @@ class Bench:
             command += ["--output", directory, "--threads", str(threads)]
             command += [word for override in case.overrides for word in ("--set", override)]
             process = execute(command, threads, limit)
+            rating = Path(directory, "rating.csv")
             return Run(
                 process.seconds,
                 process.peak_mb,
@@ -168,6 +176,7 @@ class Bench:
                     float(row["frequency_hz"]): float(row["insertion_loss_db"])
                     for row in read_table(Path(directory, "insertion_loss.csv"))
                 },
+                read_table(rating) if rating.exists() else [],
             )
 
     def typical_run(self, case: Case, threads: int | None = None) -> Run:

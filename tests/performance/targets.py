@@ -1,7 +1,13 @@
 """Whole runs with default settings, against the project's targets."""
 
+import json
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from report import Page, formatted
-from runs import ROOT, Bench, Case, Failure, Field, error, read_field, spheres
+from runs import ROOT, Bench, Case, Failure, Field, error, execute, read_field, spheres
 
 # The targets are for a machine on which zgemm reaches this.
 TARGET_FLOPS = 89e9
@@ -66,14 +72,50 @@ def arrays(bench: Bench) -> None:
     array_row(bench, page, "5 x 100", case, series, run=2.5, memory=500)
     reference = bench.reference(5, 1000)
     array_row(bench, page, "5 x 1000", spheres(5, 1000), reference, run=30, memory=2000)
+    adaptive = spheres(5, 1000).adaptive("ball")
+    array_row(bench, page, "5 x 1000, nothing set", adaptive, reference, run=3, memory=2000)
+
+
+def library(bench: Bench) -> None:
+    size = 3 if bench.quick else 20
+    page = Page(
+        bench,
+        "library",
+        "The library against the program",
+        f"Assembly and solve of {size} x {size} spheres of 600 constant elements, at 500 Hz and "
+        "tolerance 1e-4. The targets are 1.2 times the program, and for 16 waves 5 times one.",
+    )
+    case = spheres(size, size)
+    run = bench.typical_run(case)
+    program = run["assembly_s"] + run["solve_s"]
+    command = [bench.build / "bragg_library", case.file, *case.overrides]
+    seconds = json.loads(execute(command, bench.threads).output)
+    page.table("the program, s", "Solver, s", "Solver with 16 waves, s")
+    page.row(
+        program, against(seconds["one"], 1.2 * program), against(seconds["all"], 5 * seconds["one"])
+    )
 
 
 def barrier(name: str) -> Case:
     return Case(ROOT / f"parameter_files/barrier-{name}.prm")
 
 
+def converged_barrier(name: str) -> Case:
+    part = {"wall": "panel", "cylinders": "post", "c-shapes": "resonator"}[name]
+    return barrier(name).adaptive(part).set("Lattice/Exposed ends=closed")
+
+
 def quick_barrier(name: str) -> Case:
     return barrier(name).set("Lattice/Cells=1, 2, 1", "Discretization/Degree=0")
+
+
+@contextmanager
+def busy_core() -> Iterator[None]:
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as loop:
+        try:
+            yield
+        finally:
+            loop.kill()
 
 
 def threads(bench: Bench) -> None:
@@ -103,6 +145,17 @@ def threads(bench: Bench) -> None:
             continue
         work = sum(one.seconds_by_frequency()) / sum(two.seconds_by_frequency())
         page.row(name, one.seconds, two.seconds, one.seconds / two.seconds, work)
+
+    page.write("\nBeside a busy loop. On two cores, two threads may take 1.25 times as long as one.")
+    page.table("case", "run on one, s", "run on two, s", "ratio")
+    with busy_core():
+        for name in list(cases)[1::3] or cases:
+            one, two = (bench.run(cases[name], threads=count) for count in (1, 2))
+            page.row(name, one.seconds, two.seconds, against(two.seconds / one.seconds, 1.25))
+        case = spheres(3, 3) if bench.quick else spheres(20, 20)
+        command = [bench.build / "bragg_library", case.file, *case.overrides]
+        alone, both = (execute(command, count).seconds for count in (1, 2))
+        page.row("the library's benchmark", alone, both, against(both / alone, 1.25))
 
 
 def barriers(bench: Bench) -> None:
