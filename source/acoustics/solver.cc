@@ -4,10 +4,12 @@
 #include <bragg/numerics/gmres.h>
 #include <bragg/numerics/stopwatch.h>
 #include <bragg/numerics/thread_guard.h>
+#include <bragg/operators/exact_rows.h>
 #include <bragg/operators/plan.h>
 #include <bragg/operators/reduced_system.h>
 
 #include <algorithm>
+#include <random>
 
 namespace bragg::internal
 {
@@ -16,8 +18,12 @@ namespace bragg::internal
     /** The iteration leaves some of the tolerance to the error of the operator. */
     constexpr double aim = 0.85;
 
-    /** Up to this size of the solution, over the incident field's, that rest is enough. */
-    constexpr double harmless_growth = 2.2;
+    /** Bodies that need no more iterations hardly feel each other, nor the compression's error. */
+    constexpr unsigned int few_iterations = 10;
+
+    /** The rows on which the operator is checked, and the factor by which they may be lucky. */
+    constexpr std::size_t n_checked_rows  = 96;
+    constexpr double      sampling_margin = 1.3;
 
     /** Vectors that each right-hand side needs beside its Krylov basis. */
     constexpr std::size_t n_work_vectors = 6;
@@ -57,6 +63,7 @@ namespace bragg::internal
       , x(x)
       , b(b)
       , op(op)
+      , tolerance(solver.tolerance)
     {
       for (std::size_t j = 0; j < b.n_columns; ++j)
         columns[j].scale = frobenius_norm(b.columns(j, 1));
@@ -74,7 +81,7 @@ namespace bragg::internal
         iterate([&](const MatrixView dst, const ConstMatrixView src) { multiply(dst, src); },
                 preconditioner(), x, b);
       for (Progress &column : columns)
-        column.statistics.converged = column.statistics.residual <= solver.tolerance;
+        column.statistics.converged = column.statistics.residual <= tolerance;
     }
 
     bool
@@ -85,18 +92,60 @@ namespace bragg::internal
       });
     }
 
-    /** The largest size of a solution, over that of the field that makes its right-hand side. */
-    double
-    growth() const
+    /** Whether the compression may matter: all has converged, but slowly or to a resonance. */
+    bool
+    needs_check() const
     {
-      const Equation &equation = solver.equation;
-      const double    weight =
-        std::hypot(1., 0.6 * std::abs(equation.derivative_weight) * equation.green.modulus());
+      bool is_hard = false;
+      for (std::size_t j = 0; j < columns.size(); ++j)
+        {
+          if (!columns[j].statistics.converged)
+            return false;
+          is_hard = is_hard || columns[j].statistics.iterations > few_iterations ||
+                    frobenius_norm(x.columns(j, 1)) > 2 * columns[j].scale;
+        }
+      return is_hard && op == Transposition::none;
+    }
+
+    /** What the stored operator adds to the worst residual, from a sample of exact rows. */
+    double
+    operator_error() const
+    {
+      std::minstd_rand         random;
+      std::vector<std::size_t> rows(std::min(n_checked_rows, b.n_rows));
+      for (std::size_t i = 0; i < rows.size(); ++i)
+        rows[i] = (i * b.n_rows + random() % b.n_rows) / rows.size();
+      Equation exact  = solver.equation;
+      exact.tolerance = solver.tolerance;
+      Matrix errors   = multiply_exact_rows(*solver.discretization, exact, rows, x);
+      Matrix stored(b.n_rows, b.n_columns);
+      system.matrix->apply_to_columns(stored.view(), x, op);
+
       double largest = 0;
       for (std::size_t j = 0; j < columns.size(); ++j)
-        if (columns[j].statistics.converged && columns[j].scale > 0)
-          largest = std::max(largest, weight * frobenius_norm(x.columns(j, 1)) / columns[j].scale);
-      return largest;
+        {
+          for (std::size_t i = 0; i < rows.size(); ++i)
+            errors(i, j) -= stored(rows[i], j);
+          if (columns[j].scale > 0)
+            largest =
+              std::max(largest, frobenius_norm(errors.view().columns(j, 1)) / columns[j].scale);
+        }
+      return sampling_margin * largest *
+             std::sqrt(static_cast<double>(b.n_rows) / static_cast<double>(rows.size()));
+    }
+
+    /** Iterates on, until the residual leaves room for an independent error of the operator. */
+    void
+    make_room(const double operator_error)
+    {
+      const double room =
+        std::sqrt(std::max(0., std::pow(solver.tolerance, 2) - std::pow(operator_error, 2)));
+      tolerance = room;
+      if (any_goes_on())
+        run();
+      tolerance = solver.tolerance;
+      for (Progress &column : columns)
+        column.statistics.converged = column.statistics.residual <= tolerance;
     }
 
     std::vector<Progress> columns;
@@ -110,9 +159,9 @@ namespace bragg::internal
     }
 
     bool
-    goes_on(const Progress &column, const double tolerance) const
+    goes_on(const Progress &column, const double limit) const
     {
-      return !is_stalled(column) && column.statistics.residual > tolerance &&
+      return !is_stalled(column) && column.statistics.residual > limit &&
              column.statistics.iterations < settings.max_steps;
     }
 
@@ -120,7 +169,7 @@ namespace bragg::internal
     any_goes_on() const
     {
       return std::any_of(columns.begin(), columns.end(),
-                         [&](const Progress &column) { return goes_on(column, solver.tolerance); });
+                         [&](const Progress &column) { return goes_on(column, tolerance); });
     }
 
     void
@@ -171,11 +220,11 @@ namespace bragg::internal
           set_residual(state.column, state.residual);
           if (settings.monitor)
             settings.monitor(column.statistics.iterations, column.statistics.residual);
-          const bool succeeds = column.statistics.residual <= aim * solver.tolerance;
+          const bool succeeds = column.statistics.residual <= aim * tolerance;
           column.n_false_successes +=
             column.has_succeeded && !succeeds && !state.is_estimate ? 1 : 0;
           column.has_succeeded = succeeds && state.is_estimate;
-          return goes_on(column, aim * solver.tolerance);
+          return goes_on(column, aim * tolerance);
         },
         std::min<std::size_t>(static_cast<std::size_t>(basis_size), settings.max_steps));
     }
@@ -216,6 +265,7 @@ namespace bragg::internal
     const MatrixView      x;
     const ConstMatrixView b;
     const Transposition   op;
+    double                tolerance;
     unsigned int          n_products = 0;
   };
 
@@ -242,7 +292,7 @@ namespace bragg::internal
   }
 
   std::optional<std::string>
-  SystemSolver::sharpen(const Iteration &iteration) const
+  SystemSolver::sharpen(Iteration &iteration) const
   {
     if (iteration.is_stalled())
       {
@@ -250,13 +300,18 @@ namespace bragg::internal
         return "The noise of single precision reaches the tolerance, so the solve goes on in full "
                "precision.";
       }
-    const double allowed     = tolerance * harmless_growth / iteration.growth();
     const bool is_compressed = assembled.method != Method::bem && assembled.method != Method::pbem;
     if (!settings.bounds_exact_residual || !is_compressed || settings.operators.truncation_number ||
-        equation.tolerance <= allowed)
+        settings.operators.near_truncation_number || !iteration.needs_check())
       return std::nullopt;
-    equation.tolerance = std::max(1e-14, 0.8 * allowed);
-    return "A resonance magnifies the operator's error, so the solve goes on with a more accurate "
+    const double error = iteration.operator_error();
+    if (error < 0.93 * tolerance)
+      {
+        iteration.make_room(error);
+        return std::nullopt;
+      }
+    equation.tolerance = std::max(1e-14, equation.tolerance * 0.4 * tolerance / error);
+    return "The operator's error reaches the tolerance, so the solve goes on with a more accurate "
            "one.";
   }
 
@@ -304,7 +359,7 @@ namespace bragg::internal
         iteration.run();
         const Method      method = assembled.method;
         const std::size_t bytes  = assembled.matrix->memory_consumption();
-        for (unsigned int attempt = 0; attempt < 2; ++attempt)
+        for (unsigned int attempt = 0; attempt < 3; ++attempt)
           {
             const Equation                   before = equation;
             const std::optional<std::string> reason = sharpen(iteration);

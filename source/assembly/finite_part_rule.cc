@@ -85,13 +85,19 @@ namespace bragg::internal
           while (is_stretched(d, way))
             way *= 0.75;
 
-      // Where the tangents are nearly parallel, a little twist already spoils the distances.
-      const double sine = norm(middle.area_vector()) / (u_length * v_length);
+      // Where the tangents are nearly parallel, a little twist or grading spoils the distances.
+      const double sine      = norm(middle.area_vector()) / (u_length * v_length);
+      const auto   is_spoilt = [&](double u, double v) {
+        // The tangents cancel most where both reach equally far.
+        const double length = std::min(std::abs(u) * u_length, std::abs(v) * v_length);
+        u                   = std::copysign(length / u_length, u);
+        v                   = std::copysign(length / v_length, v);
+        return norm(at(u, v).position - middle.position - u * middle.tangent_u -
+                      v * middle.tangent_v) > 0.5 * sine * length;
+      };
       for (double &u : reach[0])
         for (double &v : reach[1])
-          while (sine < 0.7 &&
-                 norm(at(u, v).position - at(u, 0).position - at(0, v).position + middle.position) >
-                   sine * std::max(std::abs(u) * u_length, std::abs(v) * v_length))
+          while (sine < 0.7 && is_spoilt(u, v))
             {
               u *= 0.75;
               v *= 0.75;

@@ -428,7 +428,7 @@ namespace bragg::tests
     EXPECT_EQ(given.settings.memory_limit, 2000000U);
 
     EXPECT_THAT(refusal([&]() { parse("subsection Medium\n set Density = -1\n end"); }),
-                HasSubstr("Medium: Density"));
+                HasSubstr("Medium/Density = '-1'"));
     prm.leave_subsection();
     EXPECT_EQ(prm.get("Own entry"), "1");
   }

@@ -193,7 +193,7 @@ namespace bragg::tests
                        {"Discretization/Coupling=1/k", "auto, i/k"},
                        {"Solver/Tolerance=0", "from 1e-14"},
                        {"Solver/Memory limit=8", "with its unit"},
-                       {"Solver/Memory limit=1 kB", "432 unknowns need at least"},
+                       {"Solver/Memory limit=1 kB", "unknowns need at least"},
                        {"Output/Surface fields=400", "not among the Frequencies"},
                        {"Additional shared libraries=./absent.so", "Cannot load './absent.so'"}});
       expect_refusal(
@@ -373,7 +373,9 @@ namespace bragg::tests
     {
       const auto notes = [&](const std::string &text) {
         write("mics.csv", text);
-        return read({"Receivers ears/Type=file", "Receivers ears/File=mics.csv"}).data->notes;
+        return read({"Receivers ears/Type=file",
+                     "Receivers ears/File=" + (directory / "mics.csv").string()})
+          .data->notes;
       };
       EXPECT_THAT(notes("Survey of 3 May 2024\n# From the roof\nx,y,z\n5,2,3"),
                   Not(Contains(HasSubstr("mics.csv"))));

@@ -100,7 +100,7 @@ namespace bragg::tests
             SCOPED_TRACE(file + " with " + name);
             if (is_stl(file) && n_nodes == 9)
               continue; // Gmsh 4.8 writes only half of each curved quadrilateral.
-            const Job                   job      = job_with(file, {"Solver/Method=" + name});
+            const Job job = job_with(file, {"Solver/Method=" + name, "Discretization/Degree=2"});
             const std::vector<Element> &elements = job.data->parts[0].elements;
             EXPECT_THAT(elements, testing::Contains(testing::Field(
                                     &Element::nodes, testing::SizeIs(is_stl(file) ? 3 : n_nodes))));

@@ -178,9 +178,9 @@ namespace
     PointBatch points;
     points.resize(count);
     std::vector<double> area_weights(padded(count));
-    simd::map_points({saddle.data(), 1}, rule, points, area_weights.data());
+    simd::map_points({saddle.data(), {1, 1}}, rule, points, area_weights.data());
     std::array<Complex, 9> moments;
-    simd::integrate_moments(kernel, targets.position(0), targets.normal(0), {saddle.data(), 1},
+    simd::integrate_moments(kernel, targets.position(0), targets.normal(0), {saddle.data(), {1, 1}},
                             rule, {0.5, -0.25}, {2, 2}, moments.data());
 
     Complex moment;

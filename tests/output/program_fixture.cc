@@ -3,6 +3,7 @@
 #include <bragg/run/program.h>
 
 #include <fcntl.h>
+#include <malloc.h>
 #include <spawn.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -123,6 +124,10 @@ namespace bragg::tests
     posix_spawnattr_init(&attributes);
     posix_spawnattr_setsigdefault(&attributes, &all_signals);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF);
+
+    // A child's peak memory starts from this process's, which is therefore reset.
+    malloc_trim(0);
+    std::ofstream("/proc/self/clear_refs") << 5;
 
     const int failure = posix_spawnp(&id, command[0].c_str(), &actions, &attributes,
                                      pointers_to(command).data(), environ);

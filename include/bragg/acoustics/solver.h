@@ -95,9 +95,9 @@ namespace bragg::internal
     void
     assemble() const;
 
-    /** Changes the equation, and returns why, if the iteration shows it to be too inexact. */
+    /** Iterates on if that suffices. If the operator is too inexact, changes it and says why. */
     std::optional<std::string>
-    sharpen(const Iteration &iteration) const;
+    sharpen(Iteration &iteration) const;
 
     /** What the operators leave of the memory limit. */
     double

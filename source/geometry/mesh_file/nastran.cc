@@ -153,6 +153,7 @@ namespace bragg::internal::mesh_file
         : scanner(contents)
         , card_start(contents)
         , is_in_bulk(!has_control_sections(scanner))
+        , is_from_gmsh(starts_with(contents, "$ Created by Gmsh"))
       {
       }
 
@@ -293,6 +294,10 @@ namespace bragg::internal::mesh_file
         const std::size_t n_nodes = count_node_numbers(data, 2);
         if (card.as_from_gmsh && n_nodes == card.as_from_gmsh->n_nodes)
           return *card.as_from_gmsh;
+        // Gmsh keeps its own order in a pyramid without the node on its base, too.
+        static const CellType gmsh_pyramid(Kind::pyramid, 13, gmsh_order::pyramid);
+        if (is_from_gmsh && card.with_all_nodes.kind == Kind::pyramid && n_nodes == 13)
+          return gmsh_pyramid;
         // After a shell's nodes, two numbers may be a material's system and an offset.
         const CellType &type = card.with_all_nodes;
         if (type.dimension() >= 2 && n_nodes > type.n_nodes + (type.dimension() == 2 ? 2 : 0))
@@ -330,6 +335,8 @@ namespace bragg::internal::mesh_file
 
       /** Any other card may stand in the control sections, which come first. */
       bool is_in_bulk;
+
+      const bool is_from_gmsh;
     };
   } // namespace
 
