@@ -4,12 +4,11 @@
 #include <bragg/numerics/gmres.h>
 #include <bragg/numerics/stopwatch.h>
 #include <bragg/numerics/thread_guard.h>
-#include <bragg/operators/exact_rows.h>
+#include <bragg/operators/operator_error.h>
 #include <bragg/operators/plan.h>
 #include <bragg/operators/reduced_system.h>
 
 #include <algorithm>
-#include <random>
 
 namespace bragg::internal
 {
@@ -21,9 +20,8 @@ namespace bragg::internal
     /** Bodies that need no more iterations hardly feel each other, nor the compression's error. */
     constexpr unsigned int few_iterations = 10;
 
-    /** The rows on which the operator is checked, and the factor by which they may be lucky. */
-    constexpr std::size_t n_checked_rows  = 96;
-    constexpr double      sampling_margin = 1.3;
+    /** The factor by which a sample of the operator's error may be lucky. */
+    constexpr double sampling_margin = 1.3;
 
     /** Vectors that each right-hand side needs beside its Krylov basis. */
     constexpr std::size_t n_work_vectors = 6;
@@ -107,31 +105,16 @@ namespace bragg::internal
       return is_hard && op == Transposition::none;
     }
 
-    /** What the stored operator adds to the worst residual, from a sample of exact rows. */
+    /** What the compression adds to the worst residual. */
     double
     operator_error() const
     {
-      std::minstd_rand         random;
-      std::vector<std::size_t> rows(std::min(n_checked_rows, b.n_rows));
-      for (std::size_t i = 0; i < rows.size(); ++i)
-        rows[i] = (i * b.n_rows + random() % b.n_rows) / rows.size();
-      Equation exact  = solver.equation;
-      exact.tolerance = solver.tolerance;
-      Matrix errors   = multiply_exact_rows(*solver.discretization, exact, rows, x);
-      Matrix stored(b.n_rows, b.n_columns);
-      system.matrix->apply_to_columns(stored.view(), x, op);
-
+      const std::vector<double> errors =
+        sample_operator_error(*solver.discretization, solver.equation, *system.matrix, x);
       double largest = 0;
       for (std::size_t j = 0; j < columns.size(); ++j)
-        {
-          for (std::size_t i = 0; i < rows.size(); ++i)
-            errors(i, j) -= stored(rows[i], j);
-          if (columns[j].scale > 0)
-            largest =
-              std::max(largest, frobenius_norm(errors.view().columns(j, 1)) / columns[j].scale);
-        }
-      return sampling_margin * largest *
-             std::sqrt(static_cast<double>(b.n_rows) / static_cast<double>(rows.size()));
+        largest = std::max(largest, columns[j].scale > 0 ? errors[j] / columns[j].scale : 0);
+      return sampling_margin * largest;
     }
 
     /** Iterates on, until the residual leaves room for an independent error of the operator. */
@@ -300,9 +283,9 @@ namespace bragg::internal
         return "The noise of single precision reaches the tolerance, so the solve goes on in full "
                "precision.";
       }
-    const bool is_compressed = assembled.method != Method::bem && assembled.method != Method::pbem;
-    if (!settings.bounds_exact_residual || !is_compressed || settings.operators.truncation_number ||
-        settings.operators.near_truncation_number || !iteration.needs_check())
+    // The other methods' expansions have bounds, and keep well within them.
+    if (!settings.bounds_exact_residual || assembled.method != Method::lowrank ||
+        !iteration.needs_check())
       return std::nullopt;
     const double error = iteration.operator_error();
     if (error < 0.93 * tolerance)

@@ -57,18 +57,20 @@ namespace bragg::internal
   } // namespace
 
   std::vector<Target>
-  random_surface_points(const Discretization &discretization,
-                        const std::size_t     count,
-                        std::minstd_rand     &random)
+  random_surface_points(const Discretization            &discretization,
+                        const std::size_t                count,
+                        std::minstd_rand                &random,
+                        const std::optional<std::size_t> only_piece)
   {
     std::vector<const ElementGeometry *> elements;
     std::vector<double>                  areas;
-    for (const PieceDofs &piece : discretization.pieces)
-      for (const ElementGeometry &element : piece.elements)
-        {
-          elements.push_back(&element);
-          areas.push_back(element.half_lengths[0] * element.half_lengths[1]);
-        }
+    for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
+      if (only_piece.value_or(p) == p)
+        for (const ElementGeometry &element : discretization.pieces[p].elements)
+          {
+            elements.push_back(&element);
+            areas.push_back(element.half_lengths[0] * element.half_lengths[1]);
+          }
     std::discrete_distribution<std::size_t> pick(areas.begin(), areas.end());
     std::uniform_real_distribution<double>  unit;
     std::vector<Target>                     points(count);

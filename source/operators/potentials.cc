@@ -4,6 +4,7 @@
 #include <bragg/numerics/octree.h>
 #include <bragg/numerics/parallel.h>
 #include <bragg/operators/dense_operator.h>
+#include <bragg/operators/equivalent_sources.h>
 #include <bragg/operators/machine_rates.h>
 #include <bragg/operators/potentials.h>
 
@@ -14,16 +15,59 @@ namespace bragg::internal
 {
   namespace
   {
-    /** An element on one of its sites. */
-    struct SiteElement
+    /** An element on one of its sites, or a whole piece if that has equivalent sources. */
+    struct Emitter
     {
-      const ElementGeometry *geometry;
+      const ElementGeometry *elements;
+      const unsigned int    *surfaces;
+      std::size_t            n_elements;
       Vector3                site;
-      unsigned int           surface;
       std::size_t            first_dof;
+
+      const EquivalentSources *equivalents = nullptr;
+
+      Ball
+      ball() const
+      {
+        const Ball own =
+          equivalents != nullptr ? equivalents->ball : Ball{elements->center, elements->radius};
+        return {site + own.center, own.radius};
+      }
+
+      std::size_t
+      size() const
+      {
+        return equivalents != nullptr ? equivalents->points.size() : elements->basis->size();
+      }
     };
 
-    /** A box of targets and a run of the elements, in the order of their tree. */
+    using Equivalents = std::vector<std::optional<EquivalentSources>>;
+
+    std::vector<Emitter>
+    list_emitters(const Discretization &discretization, const Equivalents &equivalents)
+    {
+      std::vector<Emitter> result;
+      for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
+        {
+          const Piece     &piece = discretization.structure.pieces[p];
+          const PieceDofs &dofs  = discretization.pieces[p];
+          for (std::size_t c = 0; c < piece.sites.size(); ++c)
+            {
+              const Vector3     site  = discretization.structure.lattice.position(piece.sites[c]);
+              const std::size_t first = dofs.offset + c * dofs.size();
+              if (const std::optional<EquivalentSources> &sources = equivalents[p])
+                result.push_back({dofs.elements.data(), piece.surfaces.data(), dofs.elements.size(),
+                                  site, first, &*sources});
+              else
+                for (std::size_t e = 0; e < dofs.elements.size(); ++e)
+                  result.push_back(
+                    {&dofs.elements[e], &piece.surfaces[e], 1, site, first + dofs.first_dof[e]});
+            }
+        }
+      return result;
+    }
+
+    /** A box of targets and a run of the emitters, in the order of their tree. */
     struct Block
     {
       unsigned int target_box;
@@ -47,19 +91,19 @@ namespace bragg::internal
     class Partition
     {
     public:
-      Partition(const Discretization      &discretization,
+      Partition(std::vector<Emitter>       all_emitters,
                 const Equation            &equation,
                 const std::vector<Target> &targets,
                 const Path                 path)
         : equation(equation)
         , targets(targets)
         , path(path)
-        , elements(list_elements(discretization))
+        , emitters(std::move(all_emitters))
         , target_tree(balls_of(targets), 64)
-        , source_tree(balls_of(elements), 8)
-        , mean_size(static_cast<double>(discretization.n_dofs()) /
-                    static_cast<double>(elements.size()))
+        , source_tree(balls_of(emitters), 8)
       {
+        for (const Emitter &emitter : emitters)
+          mean_size += static_cast<double>(emitter.size()) / static_cast<double>(emitters.size());
         divide(0, 0);
       }
 
@@ -87,41 +131,104 @@ namespace bragg::internal
       void
       integrate(const Block &block, const std::vector<Target> &at, const Visitor &visit) const
       {
-        ElementIntegrator   integrator(equation, path);
-        std::vector<Target> shifted = at;
-        ComplexVector       storage;
+        ElementIntegrator integrator(equation, path);
         for (unsigned int item = block.first; item < block.end; ++item)
-          {
-            const SiteElement &element = elements[source_tree.items[item]];
-            for (std::size_t i = 0; i < at.size(); ++i)
-              shifted[i].position = at[i].position - element.site;
-            storage.assign(at.size() * element.geometry->basis->size(), 0.);
-            const MatrixView integrals{storage.data(), at.size(), storage.size() / at.size(),
-                                       at.size()};
-            integrator.add(*element.geometry, equation.layers[element.surface], shifted, -1, 1.,
-                           integrals);
-            visit(element.first_dof, integrals);
-          }
+          integrate(emitters[source_tree.items[item]], at, integrator, visit);
+      }
+
+      /** The block's product with the densities, at some targets. */
+      Matrix
+      sum(const Block &block, const std::vector<Target> &at, const ConstMatrixView densities) const
+      {
+        Matrix            sums(at.size(), densities.n_columns);
+        ElementIntegrator integrator(equation, path);
+        for (unsigned int item = block.first; item < block.end; ++item)
+          if (const Emitter &emitter = emitters[source_tree.items[item]];
+              emitter.equivalents != nullptr)
+            add_piece(emitter, at, densities, integrator, sums.view());
+          else if (frobenius_norm(densities.rows(emitter.first_dof, emitter.size())) != 0)
+            add_elements(emitter, at, densities, integrator, sums.view());
+        return sums;
       }
 
       std::vector<Block> blocks;
 
     private:
-      static std::vector<SiteElement>
-      list_elements(const Discretization &discretization)
+      template <typename Visitor>
+      void
+      integrate(const Emitter      &emitter,
+                std::vector<Target> at,
+                ElementIntegrator  &integrator,
+                const Visitor      &visit) const
       {
-        std::vector<SiteElement> result;
-        for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
+        for (Target &target : at)
+          target.position = target.position - emitter.site;
+        ComplexVector storage;
+        for (std::size_t e = 0, first = emitter.first_dof; e < emitter.n_elements; ++e)
           {
-            const Piece     &piece = discretization.structure.pieces[p];
-            const PieceDofs &dofs  = discretization.pieces[p];
-            for (std::size_t c = 0; c < piece.sites.size(); ++c)
-              for (std::size_t e = 0; e < dofs.elements.size(); ++e)
-                result.push_back(
-                  {&dofs.elements[e], discretization.structure.lattice.position(piece.sites[c]),
-                   piece.surfaces[e], dofs.offset + c * dofs.size() + dofs.first_dof[e]});
+            const std::size_t size = emitter.elements[e].basis->size();
+            storage.assign(at.size() * size, 0.);
+            const MatrixView integrals{storage.data(), at.size(), size, at.size()};
+            integrator.add(emitter.elements[e], equation.layers[emitter.surfaces[e]], at, -1, 1.,
+                           integrals);
+            visit(first, integrals);
+            first += size;
           }
-        return result;
+      }
+
+      void
+      add_elements(const Emitter             &emitter,
+                   const std::vector<Target> &at,
+                   const ConstMatrixView      densities,
+                   ElementIntegrator         &integrator,
+                   const MatrixView           sums) const
+      {
+        integrate(
+          emitter, at, integrator, [&](const std::size_t first_dof, const MatrixView integrals) {
+            multiply(integrals, densities.rows(first_dof, integrals.n_columns), sums, 1., 1.);
+          });
+      }
+
+      void
+      add_piece(const Emitter             &emitter,
+                const std::vector<Target> &at,
+                const ConstMatrixView      densities,
+                ElementIntegrator         &integrator,
+                const MatrixView           sums) const
+      {
+        const EquivalentSources &sources = *emitter.equivalents;
+        const ConstMatrixView    own =
+          densities.rows(emitter.first_dof, sources.strengths.n_columns());
+        if (frobenius_norm(own) == 0)
+          return;
+        for (const bool is_far : {true, false})
+          {
+            std::vector<std::size_t> rows;
+            std::vector<Target>      chosen;
+            for (std::size_t i = 0; i < at.size(); ++i)
+              if (sources.is_far(at[i].position - emitter.site) == is_far)
+                {
+                  rows.push_back(i);
+                  chosen.push_back(at[i]);
+                }
+            if (rows.empty())
+              continue;
+            Matrix part(rows.size(), sums.n_columns);
+            if (is_far)
+              {
+                Matrix strengths(emitter.size(), sums.n_columns);
+                multiply(sources.strengths.view(), own, strengths.view());
+                Matrix fields(rows.size(), emitter.size());
+                simd::add_point_interactions(
+                  sources.kernel, make_batch(chosen, Placement::direct({}, emitter.site)),
+                  sources.points, fields.view());
+                multiply(fields.view(), strengths.view(), part.view());
+              }
+            else
+              add_elements(emitter, chosen, densities, integrator, part.view());
+            for (std::size_t i = 0; i < rows.size(); ++i)
+              add(part.view().rows(i, 1), sums.rows(rows[i], 1));
+          }
       }
 
       template <typename Thing>
@@ -133,7 +240,7 @@ namespace bragg::internal
           if constexpr (std::is_same_v<Thing, Target>)
             balls.push_back({thing.position, 0});
           else
-            balls.push_back({thing.site + thing.geometry->center, thing.geometry->radius});
+            balls.push_back(thing.ball());
         return balls;
       }
 
@@ -188,13 +295,14 @@ namespace bragg::internal
         std::vector<Target>                    proxies;
         while (proxies.size() < size)
           {
-            const SiteElement &element =
-              elements[source_tree.items[block.first + random() % (block.end - block.first)]];
-            const double       v     = unit(random);
-            const SurfacePoint point = element.geometry->evaluate_ungraded(
-              {unit(random) * (element.geometry->shape == Shape::triangle ? 1 - v : 1.), v});
+            const Emitter &emitter =
+              emitters[source_tree.items[block.first + random() % (block.end - block.first)]];
+            const ElementGeometry &element = emitter.elements[random() % emitter.n_elements];
+            const double           v       = unit(random);
+            const SurfacePoint     point   = element.evaluate_ungraded(
+                    {unit(random) * (element.shape == Shape::triangle ? 1 - v : 1.), v});
             proxies.push_back(
-              {element.site + element.geometry->center + point.position,
+              {emitter.site + element.center + point.position,
                (proxies.size() % 2 == 0 ? 1. : -1.) * normalized(point.area_vector())});
           }
         const Complex mixing(0, 1 / std::hypot(equation.green.modulus(),
@@ -232,13 +340,13 @@ namespace bragg::internal
         return result;
       }
 
-      const Equation                &equation;
-      const std::vector<Target>     &targets;
-      const Path                     path;
-      const std::vector<SiteElement> elements;
-      const Octree                   target_tree;
-      const Octree                   source_tree;
-      const double                   mean_size;
+      const Equation            &equation;
+      const std::vector<Target> &targets;
+      const Path                 path;
+      const std::vector<Emitter> emitters;
+      const Octree               target_tree;
+      const Octree               source_tree;
+      double                     mean_size = 0;
     };
 
     Matrix
@@ -292,7 +400,9 @@ namespace bragg::internal
                 Placement::reflected(structure.lattice.position(site), {}, *structure.ground)
                   .target(point));
 
-        const Partition partition(discretization, equation, images, Path::ground_wave);
+        const Partition partition(
+          list_emitters(discretization, Equivalents(structure.pieces.size())), equation, images,
+          Path::ground_wave);
         blocks.resize(partition.blocks.size());
         parallel_for(blocks.size(), [&](const std::size_t b) {
           Stored       &block    = blocks[b];
@@ -371,18 +481,16 @@ namespace bragg::internal
                  const ConstMatrixView      densities,
                  const MatrixView           result)
   {
-    const Partition partition(discretization, equation, targets, path);
+    Equivalents equivalents;
+    for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
+      equivalents.push_back(EquivalentSources::fit(discretization, p, equation, targets, path));
+    const Partition partition(list_emitters(discretization, equivalents), equation, targets, path);
     add_in_order(
       partition.blocks.size(),
       [&](const std::size_t b) {
         const Skeleton skeleton = partition.skeleton(partition.blocks[b]);
-        Matrix         sums(skeleton.targets.size(), densities.n_columns);
-        partition.integrate(partition.blocks[b], skeleton.targets,
-                            [&](const std::size_t first_dof, const MatrixView integrals) {
-                              multiply(integrals, densities.rows(first_dof, integrals.n_columns),
-                                       sums.view(), 1., 1.);
-                            });
-        return product(skeleton.weights, Transposition::transpose, std::move(sums));
+        return product(skeleton.weights, Transposition::transpose,
+                       partition.sum(partition.blocks[b], skeleton.targets, densities));
       },
       [&](const std::size_t b) { return partition.rows(partition.blocks[b]); }, result);
   }

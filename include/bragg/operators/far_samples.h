@@ -9,9 +9,10 @@ namespace bragg::internal
 {
   /** Points with their normals, spread evenly over the area of a cell that holds every piece. */
   std::vector<Target>
-  random_surface_points(const Discretization &discretization,
-                        std::size_t           count,
-                        std::minstd_rand     &random);
+  random_surface_points(const Discretization      &discretization,
+                        std::size_t                count,
+                        std::minstd_rand          &random,
+                        std::optional<std::size_t> only_piece = std::nullopt);
 
   /** Points on the far cells, with random directions, and their distances from the cell. */
   struct FarSamples

@@ -13,7 +13,10 @@
  */
 namespace bragg::internal
 {
-  /** Adds the matrix's product with the columns of @p densities, without storing it. */
+  /**
+   * Adds the matrix's product with the columns of @p densities, without storing it. A target may
+   * lie on a site whose densities are all zero.
+   */
   void
   add_potentials(const Discretization      &discretization,
                  const Equation            &equation,

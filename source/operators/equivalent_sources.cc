@@ -1,0 +1,148 @@
+#include <bragg/assembly/blocks.h>
+#include <bragg/assembly/element_moments.h>
+#include <bragg/numerics/factorizations.h>
+#include <bragg/operators/equivalent_sources.h>
+#include <bragg/operators/far_samples.h>
+
+#include <algorithm>
+
+namespace bragg::internal
+{
+  namespace
+  {
+    /** The far targets as the piece sees them: from each one's nearest site, and from others. */
+    std::vector<Target>
+    far_views(const EquivalentSources    &sources,
+              const std::vector<Vector3> &sites,
+              const std::vector<Target>  &targets)
+    {
+      const std::size_t   n_others = std::min(sites.size(), 1 + 6000 / targets.size());
+      std::minstd_rand    random;
+      std::vector<Target> views;
+      for (const Target &target : targets)
+        {
+          std::optional<Vector3> nearest;
+          double                 least = HUGE_VAL;
+          for (const Vector3 &site : sites)
+            if (const Vector3 offset = target.position - site - sources.ball.center;
+                dot(offset, offset) < least && sources.is_far(target.position - site))
+              {
+                least   = dot(offset, offset);
+                nearest = site;
+              }
+          if (nearest)
+            views.push_back({target.position - *nearest, target.normal});
+          for (std::size_t i = 0; i < n_others; ++i)
+            if (const Vector3 position =
+                  target.position - sites[n_others == sites.size() ? i : random() % sites.size()];
+                sources.is_far(position))
+              views.push_back({position, target.normal});
+        }
+      return views;
+    }
+
+    /** Each next view is the most unlike those before, so that no odd one is missed. */
+    std::vector<Target>
+    spread_out(const std::vector<Target> &views, const Ball &ball, const std::size_t count)
+    {
+      // A shell stands for all of space: infinity is outside, and the nearest views are inside.
+      std::vector<Vector3> places;
+      for (const Target &view : views)
+        {
+          const Vector3 offset = view.position - ball.center;
+          places.push_back((1 - 1.5 * ball.radius / norm(offset)) * normalized(offset));
+        }
+      std::vector<double> isolation(views.size(), HUGE_VAL);
+      std::vector<Target> chosen;
+      for (std::size_t next = 0; chosen.size() < count;
+           next = std::max_element(isolation.begin(), isolation.end()) - isolation.begin())
+        {
+          chosen.push_back(views[next]);
+          for (std::size_t i = 0; i < views.size(); ++i)
+            {
+              const Vector3 offset = places[i] - places[next];
+              const Vector3 turn   = views[i].normal - views[next].normal;
+              isolation[i] = std::min(isolation[i], dot(offset, offset) + 0.01 * dot(turn, turn));
+            }
+        }
+      return chosen;
+    }
+
+    void
+    weigh_by_distance(const MatrixView fields, const std::vector<Target> &samples, const Ball &ball)
+    {
+      for (std::size_t i = 0; i < samples.size(); ++i)
+        {
+          const double distance = norm(samples[i].position - ball.center);
+          for (std::size_t j = 0; j < fields.n_columns; ++j)
+            fields(i, j) *= distance;
+        }
+    }
+  } // namespace
+
+  std::optional<EquivalentSources>
+  EquivalentSources::fit(const Discretization      &discretization,
+                         const std::size_t          piece,
+                         const Equation            &equation,
+                         const std::vector<Target> &targets,
+                         const Path                 path)
+  {
+    const PieceDofs     &dofs = discretization.pieces[piece];
+    std::vector<Vector3> sites;
+    for (const unsigned int site : discretization.structure.pieces[piece].sites)
+      sites.push_back(discretization.structure.lattice.position(site));
+
+    // Fitting costs as much as integrating at the samples, and a third of them become sources.
+    const std::size_t most_samples =
+      std::min({sites.size() * targets.size() / 12, 4 * dofs.size(), std::size_t{2500}});
+    EquivalentSources result{enclosing_ball(element_balls(dofs.elements)), {}, {}, {}};
+    const double      k         = equation.green.modulus();
+    auto              n_samples = static_cast<std::size_t>(
+      3 * std::pow(0.5 * k * result.ball.radius - 1.4 * std::log10(equation.tolerance), 2));
+    if (n_samples > most_samples || equation.tolerance < 1e-10)
+      return std::nullopt;
+
+    const Complex mixing(0, 1 / std::hypot(k, 1 / result.ball.radius));
+    result.kernel = equation.green.kernel(path, {equation.value_weight, equation.derivative_weight,
+                                                 mixing * equation.value_weight,
+                                                 mixing * equation.derivative_weight});
+    const std::vector<Target> views = far_views(result, sites, targets);
+    for (; n_samples <= std::min(most_samples, views.size()); n_samples += n_samples * 2 / 3)
+      {
+        const std::vector<Target> samples = spread_out(views, result.ball, n_samples);
+        std::minstd_rand          random;
+        std::vector<Target>       candidates =
+          random_surface_points(discretization, n_samples, random, piece);
+        for (std::size_t i = 0; i < candidates.size(); i += 2)
+          candidates[i].normal = -1 * candidates[i].normal;
+        Matrix fields(n_samples, n_samples);
+        simd::add_point_interactions(result.kernel, make_batch(samples), make_batch(candidates),
+                                     fields.view());
+        weigh_by_distance(fields.view(), samples, result.ball);
+        const std::vector<unsigned int> chosen =
+          select_columns(fields.view(), equation.tolerance / 10);
+        if (chosen.empty() || 2 * chosen.size() > n_samples)
+          continue;
+
+        std::vector<Target> points;
+        Matrix              basis(n_samples, chosen.size());
+        for (const unsigned int candidate : chosen)
+          {
+            copy(fields.view().columns(candidate, 1), basis.view().columns(points.size(), 1));
+            points.push_back(candidates[candidate]);
+          }
+        result.points = make_batch(points);
+
+        Matrix exact(n_samples, dofs.size());
+        add_potentials(discretization, equation, samples, piece, exact.view(), path);
+        weigh_by_distance(exact.view(), samples, result.ball);
+        const QRFactorization factors(std::move(basis));
+        result.strengths = Matrix(chosen.size(), dofs.size());
+        multiply(factors.q.view(), exact.view(), result.strengths.view(), 1., 0.,
+                 Transposition::adjoint);
+        solve_upper_triangular(factors.r.view(), result.strengths.view());
+        return result;
+      }
+    return std::nullopt;
+  }
+} // namespace bragg::internal
