@@ -2,6 +2,7 @@
 #include <bragg/acoustics/solver.h>
 #include <bragg/error.h>
 #include <bragg/numerics/gmres.h>
+#include <bragg/numerics/large_array.h>
 #include <bragg/numerics/stopwatch.h>
 #include <bragg/numerics/thread_guard.h>
 #include <bragg/operators/operator_error.h>
@@ -21,7 +22,7 @@ namespace bragg::internal
     constexpr unsigned int few_iterations = 10;
 
     /** The factor by which a sample of the operator's error may be lucky. */
-    constexpr double sampling_margin = 1.3;
+    constexpr double sampling_margin = 1.8;
 
     /** Vectors that each right-hand side needs beside its Krylov basis. */
     constexpr std::size_t n_work_vectors = 6;
@@ -267,6 +268,7 @@ namespace bragg::internal
     const Stopwatch stopwatch;
     reduced   = {};
     assembled = {};
+    return_free_memory();
     assembled = assemble_system(discretization, equation, settings.operators);
     assembly_seconds += assembled.assembly_seconds;
     preconditioner_seconds += stopwatch.seconds() - assembled.assembly_seconds;

@@ -102,6 +102,8 @@ namespace bragg::internal
       bool
       beats_tree(const std::size_t n_assembled) const
       {
+        if (static_cast<double>(n_assembled) < machine::fewest_tree_entries_per_row)
+          return !plans.empty();
         const double bound =
           static_cast<double>(n_assembled) *
             (seconds_per_singular_row(*discretization, equation) +

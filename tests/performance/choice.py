@@ -34,18 +34,18 @@ def study(bench: Bench) -> None:
         bench,
         "choice",
         "The automatic method against the best",
-        "Seconds of assembly and solve; the better of two runs where it matters. A dash is a "
+        "Seconds of assembly and solve; the best of three runs where it matters. A dash is a "
         "method that refuses, or takes more than twice as long as auto's whole run.",
     )
     page.table("job", "auto takes", "auto", *METHODS, "auto over the best")
     for name, case in list(JOBS.items())[: 1 if bench.quick else None]:
-        automatic = min((bench.run(case) for _ in range(2)), key=work)
+        automatic = min((bench.run(case) for _ in range(3)), key=work)
         seconds = {}
         for method in METHODS:
             fixed = case.set(f"Solver/Method={method}")
             try:
                 seconds[method] = work(bench.run(fixed, 2 * automatic.seconds))
-                if seconds[method] < work(automatic):
+                for _ in range(2 if seconds[method] < work(automatic) else 0):
                     seconds[method] = min(seconds[method], work(bench.run(fixed)))
             except Failure:
                 continue

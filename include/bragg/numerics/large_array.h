@@ -1,6 +1,7 @@
 #ifndef bragg_numerics_large_array_h
 #define bragg_numerics_large_array_h
 
+#include <malloc.h>
 #include <sys/mman.h>
 
 #include <cstdlib>
@@ -25,23 +26,27 @@ namespace bragg::internal
       constexpr std::size_t huge_page = std::size_t{1} << 21U;
       const std::size_t     alignment = size * sizeof(Number) >= 2 * huge_page ? huge_page : 64;
       const std::size_t     bytes     = (size * sizeof(Number) / alignment + 1) * alignment;
-      values.reset(static_cast<Number *>(std::aligned_alloc(alignment, bytes)));
-      if (!values)
+      // glibc's aligned_alloc() cannot reuse the hole that the last array of this size left.
+      std::size_t space = bytes + alignment;
+      block.reset(std::malloc(space));
+      if (!block)
         throw std::bad_alloc();
+      void *start = block.get();
+      values      = static_cast<Number *>(std::align(alignment, bytes, start, space));
       if (alignment == huge_page)
-        madvise(values.get(), bytes, MADV_HUGEPAGE);
+        madvise(values, bytes, MADV_HUGEPAGE);
     }
 
     Number *
     data()
     {
-      return values.get();
+      return values;
     }
 
     const Number *
     data() const
     {
-      return values.get();
+      return values;
     }
 
     std::size_t
@@ -54,15 +59,25 @@ namespace bragg::internal
     struct Free
     {
       void
-      operator()(Number *pointer) const
+      operator()(void *pointer) const
       {
         std::free(pointer);
       }
     };
 
-    std::size_t                   count = 0;
-    std::unique_ptr<Number, Free> values;
+    std::size_t                 count = 0;
+    std::unique_ptr<void, Free> block;
+    Number                     *values = nullptr;
   };
+
+  /** Sizes change from one mesh to the next, so the holes in the heap would add up. */
+  inline void
+  return_free_memory()
+  {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+  }
 } // namespace bragg::internal
 
 #endif

@@ -111,14 +111,15 @@ namespace bragg::internal::sweep
   {
     if (seconds_by_frequency.empty() || open.empty())
       return std::nullopt;
-    double seconds = 0;
+    // A frequency has a fixed cost, and one that grows in proportion to it.
+    const double knee    = std::sqrt(tasks.front().frequency * tasks.back().frequency) / 2;
+    double       seconds = 0;
     for (const std::size_t index : open)
       if (const Task &task = tasks[index]; task.stored_version == 0)
         {
-          // The time grows about in proportion to the frequency.
           auto known = seconds_by_frequency.upper_bound(task.frequency);
           known      = known == seconds_by_frequency.begin() ? known : std::prev(known);
-          seconds += known->second * task.frequency / known->first;
+          seconds += known->second * (knee + task.frequency) / (knee + known->first);
         }
     // Other ranks have the tasks that are under way.
     return seconds / static_cast<double>(n_handed_out - n_completed + 1);

@@ -1,12 +1,9 @@
 #include <bragg/model/frequency_solver.h>
+#include <bragg/numerics/large_array.h>
 #include <bragg/numerics/stopwatch.h>
 #include <bragg/run/output/text.h>
 #include <bragg/run/sweep/worker.h>
 #include <bragg/solver.h>
-
-#ifdef __GLIBC__
-#  include <malloc.h>
-#endif
 
 namespace bragg::internal::sweep
 {
@@ -15,15 +12,6 @@ namespace bragg::internal::sweep
   namespace
   {
     using Field = std::shared_ptr<const SolvedField>;
-
-    /** Sizes change with the frequency, so the holes in the heap would add up over a sweep. */
-    void
-    return_free_memory()
-    {
-#ifdef __GLIBC__
-      malloc_trim(0);
-#endif
-    }
 
     /** The stored field, if it is as accurate at today's receivers as it has to be. */
     Field
