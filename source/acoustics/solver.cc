@@ -63,6 +63,7 @@ namespace bragg::internal
       , b(b)
       , op(op)
       , tolerance(solver.tolerance)
+      , max_steps(settings.max_steps)
     {
       for (std::size_t j = 0; j < b.n_columns; ++j)
         columns[j].scale = frobenius_norm(b.columns(j, 1));
@@ -76,9 +77,19 @@ namespace bragg::internal
         column.n_false_successes = 0;
       if (system.make_reduced_system)
         iterate_reduced();
-      if (!system.make_reduced_system || any_goes_on())
-        iterate([&](const MatrixView dst, const ConstMatrixView src) { multiply(dst, src); },
-                preconditioner(), x, b);
+      const auto matrix = [&](const MatrixView dst, const ConstMatrixView src) {
+        multiply(dst, src);
+      };
+      const bool tries_without = system.preconditioner_price > b.n_columns &&
+                                 system.preconditioner->memory_consumption() == 0;
+      if (tries_without)
+        {
+          max_steps = std::min<unsigned int>(max_steps, system.preconditioner_price / b.n_columns);
+          iterate(matrix, {}, x, b);
+          max_steps = settings.max_steps;
+        }
+      if (!(system.make_reduced_system || tries_without) || any_goes_on())
+        iterate(matrix, preconditioner(), x, b);
       for (Progress &column : columns)
         column.statistics.converged = column.statistics.residual <= tolerance;
     }
@@ -146,7 +157,7 @@ namespace bragg::internal
     goes_on(const Progress &column, const double limit) const
     {
       return !is_stalled(column) && column.statistics.residual > limit &&
-             column.statistics.iterations < settings.max_steps;
+             column.statistics.iterations < max_steps;
     }
 
     bool
@@ -250,6 +261,7 @@ namespace bragg::internal
     const ConstMatrixView b;
     const Transposition   op;
     double                tolerance;
+    unsigned int          max_steps;
     unsigned int          n_products = 0;
   };
 

@@ -54,6 +54,63 @@ namespace bragg::internal
                       (crowds(grading, 1) && box.corner[d] + 1.5 * box.size[d] > 1 ? 0.45 : 0);
       return result;
     }
+
+    void
+    subdivide(const ElementGeometry &element,
+              const Vector3         &point,
+              const Accuracy        &accuracy,
+              const ReferenceBox    &box,
+              const SubTriangle     &triangle,
+              PlaneRule             &rule)
+    {
+      const PatchSize size     = patch_size(element, box, triangle);
+      const double    distance = norm(point - size.center);
+      if (distance > subdivision_distance * size.radius)
+        append_gauss_rule(element.shape, element.gradings, box,
+                          gauss_points_needed(*element.basis, size, accuracy, distance), rule);
+      // Beyond this the point is on the surface, as far as round-off can tell.
+      else if (size.radius > 1e-11 * element.radius)
+        for_each_part(box, size, [&](const ReferenceBox &part) {
+          subdivide(element, point, accuracy, part, triangle, rule);
+        });
+    }
+
+    /**
+     * A sliver as two right triangles, each with its short side along u. Its own boxes would stay
+     * slivers however often they are split. Empty for a triangle that is well shaped.
+     */
+    std::vector<SubTriangle>
+    split_sliver(const ElementGeometry &element)
+    {
+      std::array<ReferencePoint, 3> corners = {{{0, 0}, {1, 0}, {0, 1}}};
+      const SurfacePoint middle = element.evaluate_ungraded(reference_center(Shape::triangle));
+      const auto         side   = [&](const ReferencePoint &from, const ReferencePoint &to) {
+        return (to.u - from.u) * middle.tangent_u + (to.v - from.v) * middle.tangent_v;
+      };
+      for (unsigned int turn = 0; turn < 2; ++turn)
+        if (norm(side(corners[0], corners[1])) <
+            std::max(norm(side(corners[1], corners[2])), norm(side(corners[2], corners[0]))))
+          std::rotate(corners.begin(), corners.begin() + 1, corners.end());
+      const Vector3 base = side(corners[0], corners[1]);
+      if (dot(base, base) < 5 * norm(middle.area_vector()))
+        return {};
+
+      const double             share = dot(side(corners[0], corners[2]), base) / dot(base, base);
+      const ReferencePoint     foot{corners[0].u + share * (corners[1].u - corners[0].u),
+                                corners[0].v + share * (corners[1].v - corners[0].v)};
+      std::vector<SubTriangle> halves;
+      for (const ReferencePoint &end : {corners[0], corners[1]})
+        if (norm(side(foot, end)) > 1e-13 * norm(base))
+          {
+            SubTriangle &half =
+              halves.emplace_back(SubTriangle{foot,
+                                              {corners[2].u - foot.u, corners[2].v - foot.v},
+                                              {end.u - foot.u, end.v - foot.v}});
+            if (norm(side(foot, end)) < norm(side(foot, corners[2])))
+              std::swap(half.u_side, half.v_side);
+          }
+      return halves;
+    }
   } // namespace
 
   PatchSize
@@ -63,11 +120,14 @@ namespace bragg::internal
   }
 
   PatchSize
-  patch_size(const ElementGeometry &element, const ReferenceBox &box)
+  patch_size(const ElementGeometry &element, const ReferenceBox &box, const SubTriangle &part)
   {
-    const double       a      = box.corner[0] + box.size[0] / 2;
-    const double       b      = box.corner[1] + box.size[1] / 2;
-    const SurfacePoint middle = element.evaluate_ungraded(collapse(element.shape, a, b));
+    const double  a       = box.corner[0] + box.size[0] / 2;
+    const double  b       = box.corner[1] + box.size[1] / 2;
+    SurfacePoint  middle  = element.evaluate_ungraded(part(collapse(element.shape, a, b)));
+    const Vector3 along_u = part.u_side.u * middle.tangent_u + part.u_side.v * middle.tangent_v;
+    middle.tangent_v      = part.v_side.u * middle.tangent_u + part.v_side.v * middle.tangent_v;
+    middle.tangent_u      = along_u;
 
     const bool    triangle = element.shape == Shape::triangle;
     Vector3       first = box.size[0] / 2 * (triangle ? 1 - box.corner[1] : 1.) * middle.tangent_u;
@@ -159,15 +219,24 @@ namespace bragg::internal
                          const ReferenceBox    &box,
                          PlaneRule             &rule)
   {
-    const PatchSize size     = patch_size(element, box);
-    const double    distance = norm(point - size.center);
-    if (distance > subdivision_distance * size.radius)
-      append_gauss_rule(element.shape, element.gradings, box,
-                        gauss_points_needed(*element.basis, size, accuracy, distance), rule);
-    // Beyond this the point is on the surface, as far as round-off can tell.
-    else if (size.radius > 1e-11 * element.radius)
-      for_each_part(box, size, [&](const ReferenceBox &part) {
-        append_subdivided_rule(element, point, accuracy, part, rule);
-      });
+    const std::vector<SubTriangle> halves =
+      element.shape == Shape::triangle ? split_sliver(element) : std::vector<SubTriangle>();
+    if (halves.empty())
+      subdivide(element, point, accuracy, box, {}, rule);
+    for (const SubTriangle &half : halves)
+      {
+        const std::size_t start = rule.s.size();
+        subdivide(element, point, accuracy, box, half, rule);
+        const ReferencePoint center = reference_center(Shape::triangle);
+        const double area = std::abs(half.u_side.u * half.v_side.v - half.u_side.v * half.v_side.u);
+        for (std::size_t q = start; q < rule.s.size(); ++q)
+          {
+            const auto [s, t] = monomial_coordinates(
+              Shape::triangle, half({center.u + rule.s[q] / 2, center.v + rule.t[q] / 2}));
+            rule.s[q] = s;
+            rule.t[q] = t;
+            rule.weights[q] *= area;
+          }
+      }
   }
 } // namespace bragg::internal

@@ -6,16 +6,72 @@
 #include <bragg/operators/reduced_system.h>
 #include <bragg/operators/system.h>
 
+#include <mutex>
+
 namespace bragg::internal
 {
   namespace
   {
+    /** An operator that is built when it is first applied. */
+    class Deferred : public Operator
+    {
+    public:
+      Deferred(const std::size_t n_rows, std::function<std::unique_ptr<Operator>()> build)
+        : n_rows(n_rows)
+        , build(std::move(build))
+      {
+      }
+
+      std::size_t
+      size() const override
+      {
+        return n_rows;
+      }
+
+      std::size_t
+      memory_consumption() const override
+      {
+        return built ? built->memory_consumption() : 0;
+      }
+
+    private:
+      void
+      apply(Complex *dst, const Complex *src, const Transposition op) const override
+      {
+        std::call_once(once, [this]() { built = build(); });
+        built->apply_to_columns({dst, n_rows, 1, n_rows}, {src, n_rows, 1, n_rows}, op);
+      }
+
+      const std::size_t                                n_rows;
+      const std::function<std::unique_ptr<Operator>()> build;
+      mutable std::once_flag                           once;
+      mutable std::unique_ptr<Operator>                built;
+    };
+
+    /** A smooth body often converges in less time than its patches take to factorize. */
+    void
+    add_patches(const Plan &plan, System &system)
+    {
+      const auto &task  = plan.method->task;
+      const auto  build = [discretization = task.discretization, equation = task.equation]() {
+        return make_patch_preconditioner(discretization, equation);
+      };
+      const double price = plan.preconditioner.cost.assembly_seconds / plan.iteration_seconds;
+      if (task.settings.preconditioner != PreconditionerType::automatic || price < 20)
+        {
+          system.preconditioner = build();
+          return;
+        }
+      system.preconditioner       = std::make_shared<Deferred>(system.matrix->size(), build);
+      system.preconditioner_price = static_cast<unsigned int>(std::min(price, 60.));
+    }
+
     void
     add_preconditioner(const Plan &plan, const StorageMethod::Assembly &assembly, System &system)
     {
       const auto &[discretization, equation, settings] = plan.method->task;
       if (plan.preconditioner.type == PreconditionerType::patch)
-        system.preconditioner = make_patch_preconditioner(discretization, equation);
+        add_patches(plan, system);
       if (!plan.preconditioner.bodies)
         return;
 

@@ -90,12 +90,36 @@ namespace
     unsigned int         degree;
   };
 
+  /** A tetrahedron of two needles and two caps. */
+  std::vector<Element>
+  slivers()
+  {
+    const std::array<Vector3, 4> p = {
+      {{0, 0, 0}, {0.3, 0, 0}, {0.14, 0.01, 0}, {0.003, 0.002, 0.008}}};
+    return {{Shape::triangle, 1, {p[0], p[2], p[1]}},
+            {Shape::triangle, 1, {p[0], p[1], p[3]}},
+            {Shape::triangle, 1, {p[1], p[2], p[3]}},
+            {Shape::triangle, 1, {p[2], p[0], p[3]}}};
+  }
+
+  TEST(Quadrature, KeepsGausssIdentityOnSlivers)
+  {
+    const auto discretization =
+      discretize({{}, std::nullopt, {piece_on_all_sites(slivers(), {})}}, 2);
+    const ComplexVector ones(discretization->n_dofs(), 1.);
+    const Equation      laplace{1e-9, 1., {0., 0.002}, {{0., -1.}}, true, 1e-6};
+    EXPECT_LT(
+      relative_distance(times(*plain_operator(discretization, laplace, Method::bem), ones), ones),
+      1e-6);
+  }
+
   std::vector<Body>
   bodies()
   {
     return {{"sphere", sphere_elements(0.1, 2, 4), 2},
             {"constant", sphere_elements(0.1, 5, 2), 0},
             {"triangles", sphere_elements(0.1, 2, 4, {}, Shape::triangle), 2},
+            {"slivers", slivers(), 2},
             {"plate", box_elements({0.005, 0.3, 0.3}, {1, 3, 3}), 1}};
   }
 

@@ -10,6 +10,21 @@ namespace bragg::internal
   std::array<double, 2>
   monomial_coordinates(Shape shape, const ReferencePoint &point);
 
+  /** A triangle within the reference triangle. */
+  struct SubTriangle
+  {
+    ReferencePoint origin = {0, 0};
+    ReferencePoint u_side = {1, 0};
+    ReferencePoint v_side = {0, 1};
+
+    ReferencePoint
+    operator()(const ReferencePoint &point) const
+    {
+      return {origin.u + point.u * u_side.u + point.v * v_side.u,
+              origin.v + point.u * u_side.v + point.v * v_side.v};
+    }
+  };
+
   /** A rectangle in the unit square, which is collapsed onto a triangle. */
   struct ReferenceBox
   {
@@ -43,7 +58,7 @@ namespace bragg::internal
   patch_size(const ElementGeometry &element);
 
   PatchSize
-  patch_size(const ElementGeometry &element, const ReferenceBox &box);
+  patch_size(const ElementGeometry &element, const ReferenceBox &box, const SubTriangle &part = {});
 
   /** Calls @p visit with the halves of a slender box, or else its quarters. */
   template <typename Visitor>

@@ -23,6 +23,9 @@ namespace bragg::internal
     /** Approximates the matrix's inverse. Null for PreconditionerType::none. */
     std::shared_ptr<const Operator> preconditioner;
 
+    /** If not zero, the preconditioner is built at its first use, which costs so many products. */
+    unsigned int preconditioner_price = 0;
+
     /** Never Method::automatic. */
     Method method = Method::bem;
 
