@@ -136,4 +136,14 @@ namespace bragg::internal
     if (has_single_layer)
       add_layer(single_layer, normal_derivative);
   }
+
+  std::vector<RadiatingPiece>
+  radiating_pieces(const Problem &problem, const SurfaceField &field, const double tolerance)
+  {
+    std::vector<RadiatingPiece> pieces;
+    pieces.reserve(problem.discretization->pieces.size());
+    for (std::size_t piece = 0; piece < problem.discretization->pieces.size(); ++piece)
+      pieces.emplace_back(problem, field, piece, tolerance);
+    return pieces;
+  }
 } // namespace bragg::internal

@@ -12,6 +12,13 @@ target_compile_options(bragg_options INTERFACE
   $<$<BOOL:${BRAGG_WARNINGS_AS_ERRORS}>:-Werror>)
 target_link_libraries(bragg_options INTERFACE bragg_dependencies)
 
+# From GCC 13 on, -O2 implies these on x86-64. Files at -O1 need them to use the precompiled header.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag("-munroll-only-small-loops -mvzeroupper" BRAGG_HAS_X86_TUNING)
+if(BRAGG_HAS_X86_TUNING)
+  target_compile_options(bragg_options INTERFACE -munroll-only-small-loops -mvzeroupper)
+endif()
+
 # deal.II loads other BLAS libraries, and the one that a program names first serves every call.
 get_filename_component(openblas_directory ${BRAGG_OPENBLAS} DIRECTORY)
 set(host_link_options

@@ -4,7 +4,7 @@
 #include <bragg/numerics/octree.h>
 #include <bragg/numerics/parallel.h>
 #include <bragg/operators/dense_operator.h>
-#include <bragg/operators/equivalent_sources.h>
+#include <bragg/operators/emitter.h>
 #include <bragg/operators/machine_rates.h>
 #include <bragg/operators/potentials.h>
 
@@ -15,58 +15,6 @@ namespace bragg::internal
 {
   namespace
   {
-    /** An element on one of its sites, or a whole piece if that has equivalent sources. */
-    struct Emitter
-    {
-      const ElementGeometry *elements;
-      const unsigned int    *surfaces;
-      std::size_t            n_elements;
-      Vector3                site;
-      std::size_t            first_dof;
-
-      const EquivalentSources *equivalents = nullptr;
-
-      Ball
-      ball() const
-      {
-        const Ball own =
-          equivalents != nullptr ? equivalents->ball : Ball{elements->center, elements->radius};
-        return {site + own.center, own.radius};
-      }
-
-      std::size_t
-      size() const
-      {
-        return equivalents != nullptr ? equivalents->points.size() : elements->basis->size();
-      }
-    };
-
-    using Equivalents = std::vector<std::optional<EquivalentSources>>;
-
-    std::vector<Emitter>
-    list_emitters(const Discretization &discretization, const Equivalents &equivalents)
-    {
-      std::vector<Emitter> result;
-      for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
-        {
-          const Piece     &piece = discretization.structure.pieces[p];
-          const PieceDofs &dofs  = discretization.pieces[p];
-          for (std::size_t c = 0; c < piece.sites.size(); ++c)
-            {
-              const Vector3     site  = discretization.structure.lattice.position(piece.sites[c]);
-              const std::size_t first = dofs.offset + c * dofs.size();
-              if (const std::optional<EquivalentSources> &sources = equivalents[p])
-                result.push_back({dofs.elements.data(), piece.surfaces.data(), dofs.elements.size(),
-                                  site, first, &*sources});
-              else
-                for (std::size_t e = 0; e < dofs.elements.size(); ++e)
-                  result.push_back(
-                    {&dofs.elements[e], &piece.surfaces[e], 1, site, first + dofs.first_dof[e]});
-            }
-        }
-      return result;
-    }
-
     /** A box of targets and a run of the emitters, in the order of their tree. */
     struct Block
     {
@@ -133,7 +81,7 @@ namespace bragg::internal
       {
         ElementIntegrator integrator(equation, path);
         for (unsigned int item = block.first; item < block.end; ++item)
-          integrate(emitters[source_tree.items[item]], at, integrator, visit);
+          emitters[source_tree.items[item]].integrate(equation, integrator, at, visit);
       }
 
       /** The block's product with the densities, at some targets. */
@@ -143,94 +91,14 @@ namespace bragg::internal
         Matrix            sums(at.size(), densities.n_columns);
         ElementIntegrator integrator(equation, path);
         for (unsigned int item = block.first; item < block.end; ++item)
-          if (const Emitter &emitter = emitters[source_tree.items[item]];
-              emitter.equivalents != nullptr)
-            add_piece(emitter, at, densities, integrator, sums.view());
-          else if (frobenius_norm(densities.rows(emitter.first_dof, emitter.size())) != 0)
-            add_elements(emitter, at, densities, integrator, sums.view());
+          emitters[source_tree.items[item]].add_field(equation, integrator, at, densities,
+                                                      sums.view());
         return sums;
       }
 
       std::vector<Block> blocks;
 
     private:
-      template <typename Visitor>
-      void
-      integrate(const Emitter      &emitter,
-                std::vector<Target> at,
-                ElementIntegrator  &integrator,
-                const Visitor      &visit) const
-      {
-        for (Target &target : at)
-          target.position = target.position - emitter.site;
-        ComplexVector storage;
-        for (std::size_t e = 0, first = emitter.first_dof; e < emitter.n_elements; ++e)
-          {
-            const std::size_t size = emitter.elements[e].basis->size();
-            storage.assign(at.size() * size, 0.);
-            const MatrixView integrals{storage.data(), at.size(), size, at.size()};
-            integrator.add(emitter.elements[e], equation.layers[emitter.surfaces[e]], at, -1, 1.,
-                           integrals);
-            visit(first, integrals);
-            first += size;
-          }
-      }
-
-      void
-      add_elements(const Emitter             &emitter,
-                   const std::vector<Target> &at,
-                   const ConstMatrixView      densities,
-                   ElementIntegrator         &integrator,
-                   const MatrixView           sums) const
-      {
-        integrate(
-          emitter, at, integrator, [&](const std::size_t first_dof, const MatrixView integrals) {
-            multiply(integrals, densities.rows(first_dof, integrals.n_columns), sums, 1., 1.);
-          });
-      }
-
-      void
-      add_piece(const Emitter             &emitter,
-                const std::vector<Target> &at,
-                const ConstMatrixView      densities,
-                ElementIntegrator         &integrator,
-                const MatrixView           sums) const
-      {
-        const EquivalentSources &sources = *emitter.equivalents;
-        const ConstMatrixView    own =
-          densities.rows(emitter.first_dof, sources.strengths.n_columns());
-        if (frobenius_norm(own) == 0)
-          return;
-        for (const bool is_far : {true, false})
-          {
-            std::vector<std::size_t> rows;
-            std::vector<Target>      chosen;
-            for (std::size_t i = 0; i < at.size(); ++i)
-              if (sources.is_far(at[i].position - emitter.site) == is_far)
-                {
-                  rows.push_back(i);
-                  chosen.push_back(at[i]);
-                }
-            if (rows.empty())
-              continue;
-            Matrix part(rows.size(), sums.n_columns);
-            if (is_far)
-              {
-                Matrix strengths(emitter.size(), sums.n_columns);
-                multiply(sources.strengths.view(), own, strengths.view());
-                Matrix fields(rows.size(), emitter.size());
-                simd::add_point_interactions(
-                  sources.kernel, make_batch(chosen, Placement::direct({}, emitter.site)),
-                  sources.points, fields.view());
-                multiply(fields.view(), strengths.view(), part.view());
-              }
-            else
-              add_elements(emitter, chosen, densities, integrator, part.view());
-            for (std::size_t i = 0; i < rows.size(); ++i)
-              add(part.view().rows(i, 1), sums.rows(rows[i], 1));
-          }
-      }
-
       template <typename Thing>
       static std::vector<Ball>
       balls_of(const std::vector<Thing> &things)

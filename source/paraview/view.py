@@ -152,6 +152,11 @@ def add_surroundings(readers: list[Any], view: Any) -> None:
         for kind in ("Title", "Label"):
             setattr(axes, name + kind + "Color", BLACK)
             setattr(axes, name + kind + "FontSize", 16)
+    # ParaView scatters the labels of an axis that is too short for them.
+    for name, length in zip("XYZ", high - low, strict=True):
+        if length < 0.08 * size:
+            setattr(axes, name + "AxisUseCustomLabels", 1)
+            setattr(axes, name + "Title", "")
 
 
 def place_camera(view: Any) -> None:

@@ -1,6 +1,7 @@
 #include <bragg/error.h>
 #include <bragg/numerics/ground_wave.h>
 #include <bragg/numerics/quadrature.h>
+#include <bragg/operators/equivalent_sources.h>
 
 #include <support/scattering.h>
 
@@ -171,6 +172,33 @@ namespace
                                 {scattered_field(problem, field, {far * direction})[0].value *
                                  std::polar(far, -k * far)}),
               2e-3);
+  }
+
+  // The odd receivers lie between the boxes, overhead and far off, where the plane tells nothing.
+  TEST(ImpedanceGround, EquivalentSourcesServeOddReceiversToo)
+  {
+    const Problem              problem = on_grass(boxes({8, 5, 1}), 2, 14, 1e-4);
+    const std::vector<Vector3> odd     = {
+          {0.25, 0.2, 0.01}, {1, 1, 6}, {-300, 40, 0.5}, {-0.45, 0, 0.1}, {5, 0, 0.3}};
+    std::vector<Vector3> points = odd;
+    for (int j = 0; j < 20; ++j)
+      for (int i = 0; i < 20; ++i)
+        points.push_back({5 + 0.1 * i, 0.1 * j, 0.3});
+    std::vector<Target> targets;
+    for (const Vector3 &point : points)
+      targets.push_back({point, {}});
+    ASSERT_TRUE(EquivalentSources::fit(*problem.discretization, 0, burton_miller_equation(problem),
+                                       targets, Path::direct)
+                  .has_value());
+
+    const SurfaceField field =
+      surface_field(problem, random_entries(problem.discretization->n_dofs(), 1));
+    const Matrix all   = scattered_pressures(problem, {field, field}, points);
+    Problem      finer = problem;
+    finer.tolerance    = 1e-7;
+    for (std::size_t i = 0; i < odd.size(); ++i)
+      EXPECT_LT(std::abs(all(i, 1) / scattered_field(finer, field, {odd[i]})[0].value - 1.), 1e-3)
+        << i;
   }
 
   TEST(ImpedanceGround, ManyReceiversAndFieldsEqualSingleOnes)

@@ -74,6 +74,9 @@ namespace bragg::internal
     double              tolerance;
     std::vector<Matrix> moments;
   };
+
+  std::vector<RadiatingPiece>
+  radiating_pieces(const Problem &problem, const SurfaceField &field, double tolerance);
 } // namespace bragg::internal
 
 #endif
