@@ -12,13 +12,6 @@ target_compile_options(bragg_options INTERFACE
   $<$<BOOL:${BRAGG_WARNINGS_AS_ERRORS}>:-Werror>)
 target_link_libraries(bragg_options INTERFACE bragg_dependencies)
 
-# From GCC 13 on, -O2 implies these on x86-64. Files at -O1 need them to use the precompiled header.
-include(CheckCXXCompilerFlag)
-check_cxx_compiler_flag("-munroll-only-small-loops -mvzeroupper" BRAGG_HAS_X86_TUNING)
-if(BRAGG_HAS_X86_TUNING)
-  target_compile_options(bragg_options INTERFACE -munroll-only-small-loops -mvzeroupper)
-endif()
-
 # deal.II loads other BLAS libraries, and the one that a program names first serves every call.
 get_filename_component(openblas_directory ${BRAGG_OPENBLAS} DIRECTORY)
 set(host_link_options
@@ -129,7 +122,10 @@ target_link_libraries(bragg_internal INTERFACE bragg bragg_options ${deal_ii_lib
 
 # The files that include more of deal.II are slow to optimise, and do none of the heavy work.
 set(is_debug_flavour "$<IN_LIST:DEBUG,$<TARGET_PROPERTY:COMPILE_DEFINITIONS>>")
-set_source_files_properties(${using_MORE} ${plugins} PROPERTIES
+# Their precompiled headers are of use only at the same level.
+set(precompiled bragg bragg_other_flavour)
+list(TRANSFORM precompiled REPLACE ".+" "${PROJECT_BINARY_DIR}/CMakeFiles/\\0.dir/cmake_pch.hxx.cxx")
+set_source_files_properties(${using_MORE} ${plugins} ${precompiled} PROPERTIES
   COMPILE_OPTIONS "$<IF:${is_debug_flavour},-O0,-O1>")
 
 # The other flavour shares the files without deal.II. It serves host programs, and lacks run/.

@@ -203,7 +203,7 @@ namespace bragg
     if (field->excitations.are_independent)
       throw Error("Independent sources have no common pressure. Use Solver::solve_each_source().");
     const ComplexVector values = field->surface_fields(field->main)[0].pressure;
-    return {values.begin(), values.end()};
+    return BoundaryVector(values.begin(), values.end());
   }
 
   Solver::Solver(const Model &model, const double frequency)
@@ -287,7 +287,7 @@ namespace bragg
     if (excitations.fields.size() != 1)
       throw Error("Independent sources have no common right-hand side. Make them coherent.");
     const Matrix b = right_hand_sides(problem, excitations, core->settings.operators);
-    return {&b(0, 0), &b(0, 0) + b.n_rows()};
+    return BoundaryVector(&b(0, 0), &b(0, 0) + b.n_rows());
   }
 
   std::vector<BoundaryVector>

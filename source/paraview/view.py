@@ -140,7 +140,9 @@ def add_surroundings(readers: list[Any], view: Any) -> None:
         low, high = numpy.min(corners, axis=0), numpy.max(corners, axis=0)
         middle = (low + high) / 2
         middle -= (numpy.dot(middle - GROUND, up) + 1e-3 * size) * up
-        right, back = (axis * (abs(axis) @ (high - low) / 2 + 0.03 * size) for axis in (right, back))
+        right, back = (
+            axis * (abs(axis) @ (high - low) / 2 + 0.03 * size) for axis in (right, back)
+        )
         plane = simple.Plane(Origin=list(middle - right - back))
         plane.Point1, plane.Point2 = list(middle + right - back), list(middle - right + back)
         show_plain(plane, view, [0.9, 0.88, 0.8])

@@ -12,6 +12,7 @@ import statistics
 import subprocess
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -111,7 +112,9 @@ def drawn_scenes(folder: Path) -> list[Scene]:
         scene(
             "turned palisade",
             500,
-            ground + post + section("Lattice", Cells="3, 1, 1", Vectors=turned, Origin="0, 0, 0.15"),
+            ground
+            + post
+            + section("Lattice", Cells="3, 1, 1", Vectors=turned, Origin="0, 0, 0.15"),
         ),
         scene(
             "wall of cells",
@@ -145,7 +148,7 @@ def solve(program: Path, text: str, accuracy: float) -> tuple[list[Row], Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "case.prm").write_text(text)
-        command = [program, folder / "case.prm", "--output", folder / "out"]
+        command: list[str | Path] = [program, folder / "case.prm", "--output", folder / "out"]
         status = subprocess.run(command, stdout=subprocess.DEVNULL, check=False).returncode
         if status not in (0, 3):
             raise RuntimeError(f"This failed:\n{text}")
@@ -210,7 +213,10 @@ def main() -> None:
         for accuracy, pairs in points.items():
             start = time.perf_counter()
             found, figures = solve(program, scene.text, accuracy)
-            estimate, error = float(figures["error_db"]), true_error(found, known, scene.is_scattered)
+            estimate, error = (
+                float(figures["error_db"]),
+                true_error(found, known, scene.is_scattered),
+            )
             pairs.append((estimate, error))
             print(
                 f"{scene.name:30} {accuracy:8} {figures['unknowns']:>8} {estimate:8.1e} "

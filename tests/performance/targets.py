@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from report import Page, formatted
 from runs import ROOT, Bench, Case, Failure, Field, error, execute, read_field, spheres
@@ -88,7 +89,7 @@ def library(bench: Bench) -> None:
     case = spheres(size, size)
     run = bench.typical_run(case)
     program = run["assembly_s"] + run["solve_s"]
-    command = [bench.build / "bragg_library", case.file, *case.overrides]
+    command: list[str | Path] = [bench.build / "bragg_library", case.file, *case.overrides]
     seconds = json.loads(execute(command, bench.threads).output)
     page.table("the program, s", "Solver, s", "Solver with 16 waves, s")
     page.row(
@@ -146,14 +147,14 @@ def threads(bench: Bench) -> None:
         work = sum(one.seconds_by_frequency()) / sum(two.seconds_by_frequency())
         page.row(name, one.seconds, two.seconds, one.seconds / two.seconds, work)
 
-    page.write("\nBeside a busy loop. On two cores, two threads may take 1.25 times as long as one.")
+    page.write("\nBeside a busy loop. On two cores, the ratio may be 1.25.")
     page.table("case", "run on one, s", "run on two, s", "ratio")
     with busy_core():
         for name in list(cases)[1::3] or cases:
             one, two = (bench.run(cases[name], threads=count) for count in (1, 2))
             page.row(name, one.seconds, two.seconds, against(two.seconds / one.seconds, 1.25))
         case = spheres(3, 3) if bench.quick else spheres(20, 20)
-        command = [bench.build / "bragg_library", case.file, *case.overrides]
+        command: list[str | Path] = [bench.build / "bragg_library", case.file, *case.overrides]
         alone, both = (execute(command, count).seconds for count in (1, 2))
         page.row("the library's benchmark", alone, both, against(both / alone, 1.25))
 

@@ -19,7 +19,7 @@ namespace bragg::internal::mesh_file::abaqus
         std::array<double, 7> n{};
         for (std::size_t i = 0; i < fields.size(); ++i)
           n[i] = fields[i].empty() ? 0. : place.to_real(fields[i]);
-        (is_shift ? placement.shift : placement.pivot) = {n[0], n[1], n[2]};
+        (is_shift ? placement.shift : placement.pivot) = Vector3{n[0], n[1], n[2]};
         if (is_shift)
           return;
         is_turned       = true;
