@@ -26,7 +26,8 @@ namespace bragg::tests
     double
     difference(const std::vector<Complex> &found, const std::vector<Complex> &expected)
     {
-      return tests::difference({found.begin(), found.end()}, {expected.begin(), expected.end()});
+      return tests::difference(BoundaryVector(found.begin(), found.end()),
+                               BoundaryVector(expected.begin(), expected.end()));
     }
 
     struct Wave : plugins::Source

@@ -53,7 +53,7 @@ def direction(rng: random.Random, length: float = 1, upwards: bool = False) -> V
     return x * scale, y * scale, abs(z * scale) if upwards else z * scale
 
 
-def polyhedron(path: Path, corners: list[Vector], faces: list[str]) -> str:
+def polyhedron(path: Path, corners: Sequence[Vector], faces: list[str]) -> str:
     lines = [f"v {x} {y} {z}" for x, y, z in corners] + [f"f {face}" for face in faces]
     path.write_text("\n".join(lines) + "\n")
     return section("Part body", Type="mesh", File=path)

@@ -14,27 +14,28 @@ PAPER: dict[str, Curve] = {
     "cylinders": {280: 0.0, 440: 6.5},
     "c-shapes": {245: 17.9},
 }
-TABULATED = [100, 210, 245, 260, 280, 300, 390, 440, 500]
+FREQUENCIES = {
+    "wall": "100:10:500",
+    "cylinders": "100:40:260, 280:20:500",
+    "c-shapes": "100:40:220, 235:5:260, 270, 280:20:320, 360:40:440, 470, 500",
+}
+TABULATED = [100, 210, 245, 250, 260, 280, 300, 390, 440, 500]
 COARSE, FINE = "the paper's mesh", "converged"
 
 
 def curves_of(bench: Bench, name: str) -> dict[str, Curve]:
-    # The curves bend sharply only at the C-shapes' resonance.
-    resonance = ", 245:10:275" if name == "c-shapes" else ""
-    converged = converged_barrier(name).set(f"Frequencies=100:10:500{resonance}")
-    variants = {COARSE: barrier(name), FINE: converged}
+    sweep = f"Frequencies={FREQUENCIES[name]}"
+    converged = converged_barrier(name).set(sweep)
+    variants = {COARSE: barrier(name).set(sweep), FINE: converged}
     if bench.quick:
         variants = {COARSE: quick_barrier(name), FINE: converged.set("Lattice/Cells=1, 1, 1")}
-    return {
-        label: (bench.barrier_runs.get(variant) or bench.run(variant)).insertion_loss
-        for label, variant in variants.items()
-    }
+    return {label: bench.run(variant).insertion_loss for label, variant in variants.items()}
 
 
 def plot(page: Page, curves: Mapping[str, Mapping[str, Curve]]) -> None:
     from matplotlib.figure import Figure
 
-    styles = {FINE: "-C0", COARSE: "--C1", "paper": "ok"}
+    styles = {FINE: ".-C0", COARSE: ".--C1", "paper": "ok"}
     figure = Figure(figsize=(12, 3.8), layout="constrained")
     for axes, (name, lines) in zip(figure.subplots(1, 3, sharey=True), curves.items(), strict=True):
         for label, style in styles.items():

@@ -157,7 +157,6 @@ class Bench:
     description: str = ""
     rates: dict[str, float] = field(default_factory=dict)
     references: dict[tuple[int, int], Field] = field(default_factory=dict)
-    barrier_runs: dict[Case, Run] = field(default_factory=dict)
 
     def run(self, case: Case, limit: float = math.inf, threads: int | None = None) -> Run:
         threads = threads or self.threads
