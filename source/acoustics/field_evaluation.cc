@@ -4,6 +4,7 @@
 #include <bragg/numerics/parallel.h>
 #include <bragg/numerics/thread_guard.h>
 #include <bragg/numerics/translation.h>
+#include <bragg/operators/far_samples.h>
 #include <bragg/operators/potentials.h>
 
 #include <mutex>
@@ -281,6 +282,44 @@ namespace bragg::internal
         }
     }
 
+    /** Along a soft ground a wave and its reflection all but cancel, and their errors do not. */
+    Problem
+    sharpened_for_grazing(Problem problem, const std::vector<Vector3> &points)
+    {
+      const GreensFunction green = problem.greens_function();
+      if (!green.ground || (!green.ground_wave && green.ground->reflection_coefficient.real() >= 0))
+        return problem;
+
+      std::minstd_rand           random;
+      std::vector<IncidentField> monopoles;
+      const Structure           &structure = problem.discretization->structure;
+      for (std::size_t i = 0; i < 6; ++i)
+        {
+          const std::size_t                piece = i % structure.pieces.size();
+          const std::vector<unsigned int> &sites = structure.pieces[piece].sites;
+          monopoles.push_back(monopole_field(
+            green,
+            structure.lattice.position(sites[random() % sites.size()]) +
+              random_surface_points(*problem.discretization, 1, random, piece)[0].position,
+            1.));
+        }
+      double cancellation = 1;
+      for (const Vector3 &point : points)
+        {
+          double direct = 0;
+          double total  = 0;
+          for (const IncidentField &monopole : monopoles)
+            {
+              direct += std::norm(monopole(point).value);
+              total += std::norm(incident_with_reflection(monopole, green, point).value);
+            }
+          cancellation = std::max(cancellation, std::sqrt(direct / total) / 2);
+        }
+      problem.tolerance = std::max(problem.tolerance / std::min(cancellation, 300.),
+                                   std::min(problem.tolerance, 1e-9));
+      return problem;
+    }
+
     std::vector<Target>
     images_of(const Ground               &ground,
               const std::vector<Vector3> &points,
@@ -331,12 +370,13 @@ namespace bragg::internal
     std::vector<Vector3> with_images = points;
     for (const Vector3 &point : points)
       with_images.push_back(ground->mirror_point(point));
-    std::vector<FieldValue> results = free_space_field(problem, field, with_images, with_gradients);
+    const Problem           sharp   = sharpened_for_grazing(problem, points);
+    std::vector<FieldValue> results = free_space_field(sharp, field, with_images, with_gradients);
     for (std::size_t i = 0; i < points.size(); ++i)
       green.add_reflection(results[points.size() + i], results[i]);
     results.resize(points.size());
     if (green.ground_wave)
-      add_ground_wave(problem, field, points, with_gradients, results);
+      add_ground_wave(sharp, field, points, with_gradients, results);
     return results;
   }
 
@@ -361,9 +401,10 @@ namespace bragg::internal
     std::vector<Target> targets;
     for (const Vector3 &point : points)
       targets.push_back({point, {}});
-    add_layers(problem, fields.data(), targets, Path::direct, false, 1., result.view());
+    const Problem sharp = sharpened_for_grazing(problem, points);
+    add_layers(sharp, fields.data(), targets, Path::direct, false, 1., result.view());
     if (const std::optional<Ground> &ground = problem.discretization->structure.ground)
-      add_layers(problem, fields.data(), images_of(*ground, points), Path::reflected, false,
+      add_layers(sharp, fields.data(), images_of(*ground, points), Path::reflected, false,
                  ground->reflection_coefficient, result.view());
     return result;
   }

@@ -180,7 +180,7 @@ def barriers(bench: Bench) -> None:
     ]:
         case = quick_barrier(name).set("Frequencies=100") if bench.quick else barrier(name)
         try:
-run = bench.run(case)
+            run = bench.run(case)
             swept = sorted(run.scattered)
             checked = ", ".join(map(str, {swept[0], swept[len(swept) // 2], swept[-1]}))
             tight = bench.run(case.set(f"Frequencies={checked}", "Solver/Tolerance=3e-6"))
