@@ -24,6 +24,9 @@ namespace bragg::internal
     /** The factor by which a sample of the operator's error may be lucky. */
     constexpr double sampling_margin = 1.8;
 
+    /** U lengthens what an iteration leaves of a residual more than it did the whole. */
+    constexpr double gain_margin = 1.15;
+
     /** Vectors that each right-hand side needs beside its Krylov basis. */
     constexpr std::size_t n_work_vectors = 6;
 
@@ -224,33 +227,55 @@ namespace bragg::internal
         std::min<std::size_t>(static_cast<std::size_t>(basis_size), settings.max_steps));
     }
 
+    void
+    solve_reduced(const MatrixView solutions, const ConstMatrixView right_hand_sides)
+    {
+      const ReducedSystem &reduced = *solver.reduced;
+      Matrix               change  = reduced.start(solutions, right_hand_sides, op);
+
+      // Scaled like this, a residual is about as long as that of the whole system.
+      std::vector<double> gains = reduced.gains(change.view(), op);
+      for (std::size_t j = 0; j < gains.size(); ++j)
+        scale(change.view().columns(j, 1), gains[j] *= gain_margin);
+      BlockProduct precondition;
+      if (reduced.preconditioner)
+        precondition = [&](const MatrixView dst, const ConstMatrixView src) {
+          reduced.preconditioner->apply_to_columns(dst, src, op);
+        };
+      Matrix fields(change.n_rows(), change.n_columns());
+      iterate([&](const MatrixView dst, const ConstMatrixView src) { reduced.vmult(dst, src, op); },
+              precondition, fields.view(), change.view());
+      for (std::size_t j = 0; j < gains.size(); ++j)
+        scale(fields.view().columns(j, 1), 1 / gains[j]);
+      reduced.finish(solutions, fields.view(), op);
+    }
+
     /** Repeats on the true residual, which removes the noise of single precision. */
     void
     iterate_reduced()
     {
-      std::shared_ptr<const ReducedSystem> &reduced =
-        solver.reduced[op == Transposition::none ? 0 : 1];
-      if (!reduced)
-        reduced = system.make_reduced_system(op);
-
-      // The negative residuals, and then the negative corrections.
-      Matrix defects(b.n_rows, b.n_columns);
+      const Stopwatch dbg;
+      if (!solver.reduced)
+        solver.reduced = system.make_reduced_system();
+      if (getenv("T_DEBUG")) fprintf(stderr, "dbg assembly %.2f LU %.2f reduced %.2f\n", solver.assembly_seconds, solver.preconditioner_seconds, dbg.seconds());
+      if (n_products == 0)
+        solve_reduced(x, b);
       for (unsigned int round = 0;; ++round)
         {
-          if (round > 0 || frobenius_norm(x) != 0)
-            multiply(defects.view(), x);
-          add(b, defects.view(), -1.);
+          Matrix excess(b.n_rows, b.n_columns);
+          multiply(excess.view(), x);
+          add(b, excess.view(), -1.);
+          const double dbg_before = columns[0].statistics.residual;
           for (std::size_t j = 0; j < b.n_columns; ++j)
-            set_residual(j, frobenius_norm(defects.view().columns(j, 1)));
+            set_residual(j, frobenius_norm(excess.view().columns(j, 1)));
+          if (getenv("T_DEBUG")) fprintf(stderr, "dbg n %zu x %zu its %u reduced %.2e true %.2e tol %.1e at %.2f\n", b.n_rows, b.n_columns, columns[0].statistics.iterations, dbg_before, columns[0].statistics.residual, tolerance, dbg.seconds());
+          if (getenv("T_OP")) fprintf(stderr, "dbg operator error %.2e\n", operator_error() / 1.8);
           if (round == 4 || !any_goes_on())
             return;
 
-          Matrix incoming(reduced->size(), b.n_columns);
-          iterate(
-            [&](const MatrixView dst, const ConstMatrixView src) { reduced->vmult(dst, src); }, {},
-            incoming.view(), reduced->right_hand_side(defects.view()).view());
-          reduced->recover_solution(defects.view(), incoming.view());
-          add(defects.view(), x, -1.);
+          Matrix errors(b.n_rows, b.n_columns);
+          solve_reduced(errors.view(), excess.view());
+          add(errors.view(), x, -1.);
         }
     }
 
@@ -326,8 +351,7 @@ namespace bragg::internal
   {
     std::size_t used = assembled.matrix->memory_consumption();
     used += assembled.preconditioner ? assembled.preconditioner->memory_consumption() : 0;
-    for (const auto &system : reduced)
-      used += system ? system->memory_consumption() : 0;
+    used += reduced ? reduced->memory_consumption() : 0;
     return static_cast<double>(settings.operators.memory_limit) - static_cast<double>(used);
   }
 

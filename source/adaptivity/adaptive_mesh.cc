@@ -1,4 +1,5 @@
 #include <bragg/adaptivity/adaptive_mesh.h>
+#include <bragg/assembly/mirrors.h>
 #include <bragg/geometry/box_tree.h>
 
 #include <algorithm>
@@ -95,6 +96,27 @@ namespace bragg::internal
               (is_kept({0.13, 0.21}) && is_kept({0.43, 0.07}) && is_kept({0.31, 0.59})))
             return element;
         }
+    }
+
+    /** Gives mirror images the mean of their errors, so that they stay alike. */
+    void
+    even_out(const Discretization &discretization, const std::size_t piece, Indicators::value_type &errors)
+    {
+      const std::vector<ElementGeometry> &elements = discretization.pieces[piece].elements;
+      const Mirrors                       mirrors(discretization, piece, 1e-3);
+      for (std::size_t m = 0; m < mirrors.normals.size(); ++m)
+        for (std::size_t e = 0; e < elements.size(); ++e)
+          {
+            const std::size_t  image = mirrors.element_images[m][e];
+            const Vector3      along = mirrored(elements[e].evaluate(reference_center(elements[e].shape)).tangent_u, mirrors.normals[m]);
+            const SurfacePoint other = elements[image].evaluate(reference_center(elements[image].shape));
+            const bool         is_turned = std::abs(dot(along, normalized(other.tangent_v))) > std::abs(dot(along, normalized(other.tangent_u)));
+            for (unsigned int d = 0; d < 2; ++d)
+              {
+                double &theirs = errors[image][is_turned ? 1 - d : d];
+                errors[e][d] = theirs = (errors[e][d] + theirs) / 2;
+              }
+          }
     }
   } // namespace
 
@@ -356,11 +378,15 @@ namespace bragg::internal
   }
 
   void
-  AdaptiveMesh::refine(const Indicators &indicators, const double factor)
+  AdaptiveMesh::refine(Indicators indicators, const double factor)
   {
-    std::vector<std::array<double, 2>> errors;
-    for (const auto &piece : indicators)
-      errors.insert(errors.end(), piece.begin(), piece.end());
+    const std::shared_ptr<const Discretization> discretization = discretize();
+    std::vector<std::array<double, 2>>          errors;
+    for (std::size_t p = 0; p < indicators.size(); ++p)
+      {
+        even_out(*discretization, p, indicators[p]);
+        errors.insert(errors.end(), indicators[p].begin(), indicators[p].end());
+      }
 
     // A step adds as many unknowns as the leaf has points across it. All that gain more than a
     // threshold for each are taken, so that elements which are alike stay alike.

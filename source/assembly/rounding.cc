@@ -40,14 +40,20 @@ namespace bragg::internal
                          derivative * std::max(equation.green.modulus(), 1 / radius));
   }
 
-  Precision
-  near_field_precision(const Discretization &discretization, const Equation &equation)
+  double
+  rounding_error(const Discretization &discretization, const Equation &equation)
   {
     // The hypersingular entries of a row are large and cancel on smooth vectors; their rounding
     // errors do not.
     const double points_across = discretization.mean_degree() + 1;
     const double cancellation  = derivative_length(discretization, equation) * points_across *
                                 points_across * inverse_element_width(discretization);
-    return 2e-7 * cancellation < equation.tolerance ? equation.precision() : Precision::full;
+    return 2e-7 * cancellation;
+  }
+
+  Precision
+  near_field_precision(const Discretization &discretization, const Equation &equation)
+  {
+    return rounding_error(discretization, equation) < equation.tolerance ? equation.precision() : Precision::full;
   }
 } // namespace bragg::internal

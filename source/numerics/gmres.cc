@@ -62,13 +62,6 @@ namespace bragg::internal
       std::vector<double>        sines;
     };
 
-    void
-    scale(const MatrixView vector, const double factor)
-    {
-      for (std::size_t i = 0; i < vector.n_rows; ++i)
-        vector.data[i] *= factor;
-    }
-
     /** Classical Gram-Schmidt, repeated if much of the vector cancels. Returns the length left. */
     double
     orthogonalize(const ConstMatrixView basis, const MatrixView vector, ComplexVector &coefficients)

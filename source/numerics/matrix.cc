@@ -125,9 +125,10 @@ namespace bragg::internal
   {
     AssertDimension(source.n_rows, destination.n_rows);
     AssertDimension(source.n_columns, destination.n_columns);
-    for (std::size_t j = 0; j < source.n_columns; ++j)
+    for_each_column(source, [&](const std::size_t j) {
       for (std::size_t i = 0; i < source.n_rows; ++i)
         destination(i, j) += factor * source(i, j);
+    });
   }
 
   void
@@ -138,6 +139,15 @@ namespace bragg::internal
     for_each_column(source, [&](const std::size_t j) {
       std::copy_n(source.data + j * source.stride, source.n_rows,
                   destination.data + j * destination.stride);
+    });
+  }
+
+  void
+  scale(const MatrixView matrix, const double factor)
+  {
+    for_each_column(matrix, [&](const std::size_t j) {
+      for (std::size_t i = 0; i < matrix.n_rows; ++i)
+        matrix(i, j) *= factor;
     });
   }
 

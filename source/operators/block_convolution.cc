@@ -1,49 +1,56 @@
-#include <bragg/numerics/large_array.h>
-#include <bragg/numerics/lattice_fft.h>
-#include <bragg/numerics/operator.h>
-#include <bragg/numerics/packed_triangle.h>
+#include <bragg/numerics/lapack.h>
+#include <bragg/numerics/line_fft.h>
+#include <bragg/numerics/parallel.h>
+#include <bragg/numerics/two_way_product.h>
 #include <bragg/operators/block_convolution.h>
 
-#include <cblas.h>
 #include <omp.h>
 
 #include <algorithm>
+#include <set>
+#include <utility>
 
 namespace bragg::internal
 {
   namespace
   {
-    Index3
-    circulant_lengths(const Lattice &lattice)
+    /** From this many vectors on, BLAS's two passes over a block beat one pass for each vector. */
+    constexpr std::size_t many_vectors = 5;
+
+    /** The lattice's axes, with the mirror axis or else the longest one last. */
+    std::array<unsigned int, 3>
+    order_axes(const Periodicity &periodicity)
     {
-      Index3 lengths = {};
-      for (unsigned int axis = 0; axis < 3; ++axis)
-        lengths[axis] = fast_fft_length(2 * lattice.cells[axis] - 1);
-      return lengths;
+      std::array<unsigned int, 3> axes = {0, 1, 2};
+      const auto                  key  = [&](const unsigned int axis) {
+        return std::pair(periodicity.mirror_axis() == axis, periodicity.lattice.cells[axis]);
+      };
+      std::stable_sort(axes.begin(), axes.end(), [&](auto a, auto b) { return key(a) < key(b); });
+      std::swap(axes[0], axes[1]);
+      return axes;
     }
 
-    /** Of a block with @p n_vectors adjacent vectors. */
-    template <typename Number>
+    int
+    circulant_length(const int cells)
+    {
+      return fast_fft_length(2 * cells - 1);
+    }
+
+    template <typename Body>
     void
-    add_product(const bool        transpose,
-                const std::size_t size,
-                const std::size_t n_vectors,
-                const Number     *block,
-                const Number     *x,
-                Number           *y)
+    loop(const bool is_parallel, const std::size_t count, const Body &body)
     {
-      const Number          one  = 1;
-      const auto            n    = static_cast<int>(size);
-      const CBLAS_TRANSPOSE flag = transpose ? CblasTrans : CblasNoTrans;
-      constexpr auto        gemv = std::is_same_v<Number, Complex> ? cblas_zgemv : cblas_cgemv;
-      constexpr auto        gemm = std::is_same_v<Number, Complex> ? cblas_zgemm : cblas_cgemm;
-      if (n_vectors == 1)
-        gemv(CblasColMajor, flag, n, n, &one, block, n, x, 1, &one, y, 1);
+      if (is_parallel)
+        parallel_for(count, body);
       else
-        gemm(CblasColMajor, flag, CblasNoTrans, n, static_cast<int>(n_vectors), n, &one, block, n,
-             x, n, &one, y, n);
+        for (std::size_t i = 0; i < count; ++i)
+          body(i);
     }
 
+    /**
+     * A product is transformed along the last axis first. Each pair of opposite frequencies of that
+     * axis is then a task on two planes, which stay in the cache.
+     */
     template <typename Number>
     class BlockConvolution : public BlockOperator
     {
@@ -54,13 +61,24 @@ namespace bragg::internal
                        const BlockFunction &add_block)
         : periodicity(periodicity)
         , block_size(block_size)
-        , is_packed(symmetry == BlockSymmetry::reciprocal)
-        , n_entries(is_packed ? packed_triangle_length(block_size) : block_size * block_size)
-        , fft(circulant_lengths(periodicity.lattice))
+        , is_reciprocal(symmetry == BlockSymmetry::reciprocal)
+        , n_entries(block_size * (is_reciprocal ? block_size + 1 : 2 * block_size) / 2)
+        , axes(order_axes(periodicity))
+        , cells({periodicity.lattice.cells[axes[0]], periodicity.lattice.cells[axes[1]],
+                 periodicity.lattice.cells[axes[2]]})
+        , ffts({LineFft<Number>(circulant_length(cells[0])), LineFft<Number>(circulant_length(cells[1])),
+                LineFft<Number>(circulant_length(cells[2]))})
+        , plane_size(static_cast<std::size_t>(ffts[0].length) * ffts[1].length)
       {
-        toeplitz = transformed_blocks(false, add_block);
-        if (periodicity.mirror_axis())
-          hankel = transformed_blocks(true, add_block);
+        const std::vector<std::vector<std::size_t>> starts = lay_out_blocks();
+        for (std::size_t kind = 0; kind < starts.size(); ++kind)
+          {
+            compute_blocks(kind == 1, starts[kind], add_block);
+            for (unsigned int d = 0; d < 3; ++d)
+              transform_blocks(d, starts[kind]);
+          }
+        if (is_reciprocal)
+          join_triangles();
       }
 
       std::size_t
@@ -72,241 +90,303 @@ namespace bragg::internal
       std::size_t
       memory_consumption() const override
       {
-        return toeplitz.memory_consumption() + hankel.memory_consumption();
+        return entries.memory_consumption();
       }
 
     private:
+      /** A transformed block. Its vectors are at places in a task's two planes. */
+      struct Block
+      {
+        std::size_t start;
+
+        /** For the block and for its transpose. */
+        std::array<std::size_t, 2> from;
+        std::array<std::size_t, 2> to;
+      };
+
+      int
+      negated(const unsigned int d, const int frequency) const
+      {
+        return frequency == 0 ? 0 : ffts[d].length - frequency;
+      }
+
+      std::size_t
+      negated(const std::size_t place) const
+      {
+        const auto number = static_cast<int>(place);
+        return negated(0, number % ffts[0].length) + ffts[0].length * negated(1, number / ffts[0].length);
+      }
+
+      std::size_t
+      n_tasks() const
+      {
+        return ffts[2].length / 2 + 1;
+      }
+
+      /** Of a task: one frequency, or two opposite ones. */
+      std::vector<int>
+      frequencies(const std::size_t task) const
+      {
+        const auto own = static_cast<int>(task);
+        return negated(2, own) == own ? std::vector{own} : std::vector{own, negated(2, own)};
+      }
+
+      // A Hankel matrix is a Toeplitz matrix times a reversal, and a reversal negates the frequency.
+      // The transposed matrix has the transposed blocks at the opposite frequencies, so a reciprocal
+      // one needs only half of them.
+      std::vector<std::vector<std::size_t>>
+      lay_out_blocks()
+      {
+        std::vector<std::vector<std::size_t>> starts(periodicity.mirror_axis() ? 2 : 1,
+                                                     std::vector<std::size_t>(plane_size * ffts[2].length));
+        std::size_t end = 0;
+        for (std::size_t task = 0; task < n_tasks(); ++task)
+          {
+            const std::vector<int> planes = frequencies(task);
+            for (std::size_t first = 0; first < plane_size; ++first)
+              if (first <= negated(first))
+                {
+                  for (std::size_t side = 0; side < planes.size(); ++side)
+                    for (std::size_t kind = 0; kind < starts.size(); ++kind)
+                      for (const std::size_t place : std::set{first, negated(first)})
+                        {
+                          const std::size_t own   = side * plane_size;
+                          const std::size_t other = (planes.size() - 1 - side) * plane_size;
+                          const Block       block{end,
+                                            {(kind == 0 ? own : other) + place, other + negated(place)},
+                                            {own + place, (kind == 0 ? other : own) + negated(place)}};
+                          if (is_reciprocal && block.to[1] < block.to[0])
+                            continue;
+                          blocks.push_back(block);
+                          if (is_reciprocal)
+                            starts[kind][planes[block.to[1] / plane_size] * plane_size + negated(place)] =
+                              end + n_entries;
+                          starts[kind][planes[side] * plane_size + place] = end;
+                          end += is_reciprocal ? 2 * n_entries + simd_padding : n_entries;
+                        }
+                  group_starts.push_back(blocks.size());
+                }
+          }
+        entries = LargeArray<Number>(end);
+        return starts;
+      }
+
       /** The relative position stored at a place of the circulant, unless that is padding. */
       std::optional<Offset>
-      offset_at(const std::size_t position, const bool is_hankel) const
+      offset_at(std::size_t position, const bool is_hankel) const
       {
-        Offset offset{fft.index(position), is_hankel};
-        for (unsigned int axis = 0; axis < 3; ++axis)
+        Offset offset{{}, is_hankel};
+        for (unsigned int d = 0; d < 3; position /= ffts[d++].length)
           {
-            const int  cells = periodicity.lattice.cells[axis];
-            const bool sums  = is_hankel && periodicity.mirror_axis() == axis;
-            int       &index = offset.index[axis];
-            if (!sums && index >= cells)
-              index -= fft.lengths[axis];
-            if (index <= -cells || index > 2 * cells - 2)
+            int &index = offset.index[axes[d]] = static_cast<int>(position % ffts[d].length);
+            if (!(is_hankel && d == 2) && index >= cells[d])
+              index -= ffts[d].length;
+            if (index <= -cells[d] || index > 2 * cells[d] - 2)
               return std::nullopt;
           }
         return offset;
       }
 
-      /** The diagonal is shared between a triangle and its transpose. */
+      /** Of reciprocal blocks, only the lower triangles. */
       void
-      store(const Matrix &block, Number *entries) const
+      compute_blocks(const bool is_hankel, const std::vector<std::size_t> &starts, const BlockFunction &add_block)
       {
-        const double scale = 1. / static_cast<double>(fft.size());
-        for (std::size_t j = 0; j < block_size; ++j)
-          {
-            if (is_packed)
-              {
-                entries    = std::fill_n(entries, j - first_packed_row(j), Number());
-                *entries++ = Number(scale / 2 * block(j, j));
-              }
-            for (std::size_t i = is_packed ? j + 1 : 0; i < block_size; ++i)
-              *entries++ = Number(scale * block(i, j));
-            if (is_packed)
-              entries = std::fill_n(entries, padded(block_size) - block_size, Number());
-          }
-      }
-
-      LargeArray<Number>
-      transformed_blocks(const bool is_hankel, const BlockFunction &add_block) const
-      {
-
-
-        LargeArray<Number>            storage(n_entries * fft.size());
-        const BasicMatrixView<Number> blocks{storage.data(), n_entries, fft.size(), n_entries};
-
+        const double scale = 1. / static_cast<double>(starts.size());
         // With few blocks, the threads do better inside each of them.
-#pragma omp parallel if (fft.size() >= 8 * static_cast <std::size_t>(omp_get_max_threads()))
+#pragma omp parallel if (starts.size() >= 8 * static_cast <std::size_t>(omp_get_max_threads()))
         {
           Matrix block(block_size, block_size);
-#pragma omp for schedule(dynamic, 1 + fft.size() / 256)
-          for (std::size_t position = 0; position < fft.size(); ++position)
+#pragma omp for schedule(dynamic, 1 + starts.size() / 256)
+          for (std::size_t position = 0; position < starts.size(); ++position)
             {
-              set_zero(block.view());
               if (const std::optional<Offset> offset = offset_at(position, is_hankel))
                 {
                   add_block(*offset, block.view());
                   if (periodicity.ground && !periodicity.mirror_axis())
                     add_block({offset->index, true}, block.view());
                 }
-              store(block, &blocks(0, position));
+              Number *entry = entries.data() + starts[position];
+              for (std::size_t j = 0; j < block_size; ++j)
+                for (std::size_t i = is_reciprocal ? j : 0; i < block_size; ++i)
+                  *entry++ = Number(scale * std::exchange(block(i, j), 0.));
             }
         }
-        fft.transform_rows(blocks, LatticeFft::Direction::forward);
-        return storage;
       }
 
-      /** The place of the frequency that is negated along the mirror axis, the others or both. */
-      std::size_t
-      negated(const std::size_t position,
-              const bool        along_mirror_axis,
-              const bool        along_others) const
-      {
-        Index3 index = fft.index(position);
-        for (unsigned int axis = 0; axis < 3; ++axis)
-          if (periodicity.mirror_axis() == axis ? along_mirror_axis : along_others)
-            index[axis] *= -1;
-        return fft.position(index);
-      }
-
-      // A Hankel matrix is a Toeplitz matrix times a reversal, and a reversal negates the
-      // frequency. So both share the transforms of the vectors.
       void
-      multiply_blocks(const BasicMatrixView<Number> x,
-                      const BasicMatrixView<Number> y,
-                      const bool                    transpose) const
+      transform_blocks(const unsigned int d, const std::vector<std::size_t> &starts)
       {
-#pragma omp parallel for schedule(static) if (fft.size() > 1)
-        for (std::size_t position = 0; position < fft.size(); ++position)
-          {
-            std::fill_n(&y(0, position), y.n_rows, Number());
-            add_product(transpose, block_size, x.n_rows / block_size,
-                        toeplitz.data() + position * n_entries, &x(0, position), &y(0, position));
-            if (const std::size_t reversed = negated(position, true, false);
-                periodicity.mirror_axis())
-              add_product(transpose, block_size, x.n_rows / block_size,
-                          hankel.data() + (transpose ? reversed : position) * n_entries,
-                          &x(0, reversed), &y(0, position));
-          }
+        constexpr std::size_t run    = 4096;
+        const std::size_t     length = ffts[d].length;
+        const std::size_t     stride = d == 0 ? 1 : (d == 1 ? ffts[0].length : plane_size);
+        const std::size_t     n_runs = (n_entries + run - 1) / run;
+        if (length > 1)
+          parallel_for(starts.size() / length * n_runs, [&](const std::size_t task) {
+            const std::size_t     line  = task / n_runs;
+            const std::size_t     first = task % n_runs * run;
+            std::vector<Number *> points(length);
+            for (std::size_t i = 0; i < length; ++i)
+              points[i] = entries.data() + starts[line % stride + stride * (i + length * (line / stride))] + first;
+            ffts[d].transform(points, points, std::min(run, n_entries - first), FftDirection::forward);
+          });
       }
 
-      /** The whole block at a frequency: a triangle and the transposed one at the opposite. */
+      /** A block's upper triangle is the transposed lower one of the opposite frequency. */
       void
-      unpack(const Number *triangle, const Number *opposite, Number *block) const
+      join_triangles()
       {
-        std::fill_n(block, block_size * block_size, Number());
-        for (std::size_t j = 0; j < block_size; ++j)
-          {
-            const std::size_t first = first_packed_row(j);
-            for (std::size_t i = j; i < block_size; ++i)
-              {
-                block[i + j * block_size] += triangle[i - first];
-                block[j + i * block_size] += opposite[i - first];
-              }
-            triangle += padded(block_size) - first;
-            opposite += padded(block_size) - first;
-          }
-      }
-
-      /** For many vectors, a matrix product makes up for the unpacking. */
-      void
-      multiply_unpacked(const BasicMatrixView<Number> x, const BasicMatrixView<Number> y) const
-      {
-        const std::size_t n_vectors = x.n_rows / block_size;
 #pragma omp parallel
         {
-          LargeArray<Number> block(block_size * block_size);
-#pragma omp for schedule(dynamic, 1 + fft.size() / 64)
-          for (std::size_t position = 0; position < fft.size(); ++position)
+          std::vector<Number> triangles(2 * n_entries);
+#pragma omp for schedule(static)
+          for (std::size_t b = 0; b < blocks.size(); ++b)
             {
-              std::fill_n(&y(0, position), y.n_rows, Number());
-              unpack(toeplitz.data() + position * n_entries,
-                     toeplitz.data() + negated(position, true, true) * n_entries, block.data());
-              add_product(false, block_size, n_vectors, block.data(), &x(0, position),
-                          &y(0, position));
-              if (!periodicity.mirror_axis())
-                continue;
-              unpack(hankel.data() + position * n_entries,
-                     hankel.data() + negated(position, false, true) * n_entries, block.data());
-              add_product(false, block_size, n_vectors, block.data(),
-                          &x(0, negated(position, true, false)), &y(0, position));
+              Number *const     block = entries.data() + blocks[b].start;
+              const std::size_t upper = blocks[b].to[0] == blocks[b].to[1] ? 0 : n_entries;
+              std::copy_n(block, n_entries + upper, triangles.begin());
+              std::fill(block + block_size * block_size, block + 2 * n_entries + simd_padding, Number());
+              for (std::size_t j = 0, entry = 0; j < block_size; ++j)
+                for (std::size_t i = j; i < block_size; ++i, ++entry)
+                  {
+                    block[j + i * block_size] = triangles[upper + entry];
+                    block[i + j * block_size] = triangles[entry];
+                  }
             }
         }
       }
 
-      // A block's upper triangle is the transposed lower one at the opposite frequency. Each kind
-      // of product gets a vector of its own, so that no two threads write to one place.
       void
-      multiply_triangles(const BasicMatrixView<Number> x, const BasicMatrixView<Number> y) const
+      multiply(const Block &block, const BasicMatrixView<Number> x, const BasicMatrixView<Number> y,
+               const Transposition op) const
       {
-        const std::size_t  length   = x.n_rows * fft.size();
-        const std::size_t  n_others = periodicity.mirror_axis() ? 3 : 1;
-        LargeArray<Number> others(n_others * length);
-        const auto         other = [&](const std::size_t number, const std::size_t position) {
-          return others.data() + number * length + position * x.n_rows;
-        };
-#pragma omp parallel
-        {
-#pragma omp for schedule(static)
-          for (std::size_t position = 0; position < fft.size(); ++position)
-            {
-              const std::size_t opposite = negated(position, true, true);
-              // The later vectors find the triangle in the cache.
-              for (std::size_t i = 0; i < x.n_rows; i += block_size)
-                simd::multiply_triangle(
-                  block_size, toeplitz.data() + position * n_entries,
-                  {&x(i, position), &y(i, position), &x(i, opposite), other(0, opposite) + i});
-              for (std::size_t i = 0; i < x.n_rows && periodicity.mirror_axis(); i += block_size)
-                simd::multiply_triangle(block_size, hankel.data() + position * n_entries,
-                                        {&x(i, negated(position, true, false)),
-                                         other(1, position) + i, &x(i, opposite),
-                                         other(2, negated(position, false, true)) + i});
-            }
-#pragma omp for schedule(static)
-          for (std::size_t position = 0; position < fft.size(); ++position)
-            for (std::size_t number = 0; number < n_others; ++number)
-              std::transform(&y(0, position), &y(0, position) + y.n_rows, other(number, position),
-                             &y(0, position), std::plus<>());
-        }
-      }
-
-
-      void
-      apply_to_columns(const MatrixView      dst,
-                       const ConstMatrixView src,
-                       const Transposition   op) const override
-      {
-
-        using Direction                         = LatticeFft::Direction;
-        const bool                    transpose = op != Transposition::none && !is_packed;
-        const Lattice                &lattice   = periodicity.lattice;
-        const std::size_t             n_rows    = block_size * src.n_columns;
-        LargeArray<Number>            storage(2 * n_rows * fft.size());
-        const BasicMatrixView<Number> x{storage.data(), n_rows, fft.size(), n_rows};
-        const BasicMatrixView<Number> y{storage.data() + n_rows * fft.size(), n_rows, fft.size(),
-                                        n_rows};
-
-#pragma omp parallel if (size() > 10000)
-        {
-#pragma omp for
-          for (std::size_t position = 0; position < fft.size(); ++position)
-            std::fill_n(&x(0, position), n_rows, Number());
-#pragma omp for
-          for (unsigned int site = 0; site < lattice.n_sites(); ++site)
-            for (std::size_t j = 0; j < src.n_columns; ++j)
-              std::copy_n(&src(site * block_size, j), block_size,
-                          &x(j * block_size, fft.position(lattice.index(site))));
-        }
-
-        fft.transform_rows(x, transpose ? Direction::backward : Direction::forward);
-        if (!is_packed)
-          multiply_blocks(x, y, transpose);
-        else if (src.n_columns < (n_entries * sizeof(Number) < 800'000 ? 16 : 8))
-          multiply_triangles(x, y);
+        const Number     *matrix     = entries.data() + block.start;
+        const std::size_t n_vectors  = x.n_rows / block_size;
+        const bool        is_two_way = is_reciprocal && block.to[0] != block.to[1];
+        if (is_two_way && n_vectors < many_vectors)
+          for (std::size_t i = 0; i < x.n_rows; i += block_size)
+            simd::add_two_way_product(block_size, matrix,
+                                      {&x(i, block.from[0]), &y(i, block.to[0]), &x(i, block.from[1]), &y(i, block.to[1])});
         else
-          multiply_unpacked(x, y);
-        fft.transform_rows(y, transpose ? Direction::forward : Direction::backward);
-
-#pragma omp parallel for if (size() > 10000)
-        for (unsigned int site = 0; site < lattice.n_sites(); ++site)
-          for (std::size_t j = 0; j < src.n_columns; ++j)
-            std::copy_n(&y(j * block_size, fft.position(lattice.index(site))), block_size,
-                        &dst(site * block_size, j));
+          for (unsigned int way = 0; way < 2; ++way)
+            if (is_two_way || way == (op == Transposition::none ? 0 : 1))
+              add_square_product(way == 1, block_size, n_vectors, matrix, &x(0, block.from[way]),
+                                 &y(0, block.to[way]));
       }
 
-      const Periodicity  periodicity;
-      const std::size_t  block_size;
-      const bool         is_packed;
-      const std::size_t  n_entries;
-      const LatticeFft   fft;
-      LargeArray<Number> toeplitz;
-      LargeArray<Number> hankel;
+      /** Between a plane's sites and its frequencies, which each have a column. */
+      void
+      transform_plane(const BasicMatrixView<Number> sites,
+                      const BasicMatrixView<Number> plane,
+                      const FftDirection            direction,
+                      const bool                    is_parallel) const
+      {
+        const bool is_forward = direction == FftDirection::forward;
+        for (const unsigned int d : {is_forward ? 0U : 1U, is_forward ? 1U : 0U})
+          if (d == 0 || ffts[1].length > 1)
+            loop(is_parallel, d == 0 ? cells[1] : ffts[0].length, [&](const std::size_t line) {
+              std::vector<Number *> padded(ffts[d].length);
+              std::vector<Number *> unpadded(ffts[d].length);
+              for (int i = 0; i < ffts[d].length; ++i)
+                padded[i] = &plane(0, d == 0 ? i + ffts[0].length * line : line + ffts[0].length * std::size_t(i));
+              for (int i = 0; i < cells[d]; ++i)
+                unpadded[i] = d == 0 ? &sites(0, i + cells[0] * line) : padded[i];
+              ffts[d].transform(is_forward ? unpadded : padded, is_forward ? padded : unpadded, plane.n_rows, direction);
+            });
+      }
+
+      /** @p spectrum has a column for each site of a plane and frequency of the last axis. */
+      void
+      run_task(const std::size_t             task,
+               const BasicMatrixView<Number> spectrum,
+               Number                       *scratch,
+               const Transposition           op,
+               const bool                    is_parallel) const
+      {
+        const std::vector<int>        planes = frequencies(task);
+        const std::size_t             n_rows = spectrum.n_rows;
+        const BasicMatrixView<Number> x{scratch, n_rows, planes.size() * plane_size, n_rows};
+        const BasicMatrixView<Number> y{scratch + n_rows * x.n_columns, n_rows, x.n_columns, n_rows};
+        const auto transform = [&](const BasicMatrixView<Number> vectors, const FftDirection direction) {
+          const std::size_t n_sites = static_cast<std::size_t>(cells[0]) * cells[1];
+          for (std::size_t side = 0; side < planes.size(); ++side)
+            transform_plane(spectrum.columns(planes[side] * n_sites, n_sites),
+                            vectors.columns(side * plane_size, plane_size), direction, is_parallel);
+        };
+        transform(x, FftDirection::forward);
+        std::fill_n(y.data, n_rows * y.n_columns, Number());
+        const std::size_t n_groups = (group_starts.size() - 1) / n_tasks();
+        loop(is_parallel && n_groups > 1, n_groups, [&](const std::size_t group) {
+          const std::size_t *range = &group_starts[task * n_groups + group];
+          for (std::size_t b = range[0]; b < range[1]; ++b)
+            multiply(blocks[b], x, y, op);
+        });
+        transform(y, FftDirection::backward);
+      }
+
+      /** Along the last axis, to or from the columns of @p spectrum. */
+      template <typename Value>
+      void
+      transform_vectors(const BasicMatrixView<Value> vectors, const BasicMatrixView<Number> spectrum) const
+      {
+        const std::size_t n_sites = static_cast<std::size_t>(cells[0]) * cells[1];
+        loop(size() > 10000, n_sites * vectors.n_columns, [&](const std::size_t task) {
+          const std::size_t site = task / vectors.n_columns;
+          const std::size_t j    = task % vectors.n_columns;
+          Index3            index;
+          index[axes[0]] = static_cast<int>(site % cells[0]);
+          index[axes[1]] = static_cast<int>(site / cells[0]);
+          std::vector<Value *>  points(ffts[2].length);
+          std::vector<Number *> transformed(ffts[2].length);
+          for (int &i = index[axes[2]] = 0; i < ffts[2].length; ++i)
+            {
+              if (i < cells[2])
+                points[i] = &vectors(periodicity.lattice.site(index) * block_size, j);
+              transformed[i] = &spectrum(j * block_size, site + i * n_sites);
+            }
+          if constexpr (std::is_const_v<Value>)
+            ffts[2].transform(points, transformed, block_size, FftDirection::forward);
+          else
+            ffts[2].transform(transformed, points, block_size, FftDirection::backward);
+        });
+      }
+
+      void
+      apply_to_columns(const MatrixView dst, const ConstMatrixView src, const Transposition op) const override
+      {
+        const std::size_t n_rows    = block_size * src.n_columns;
+        const std::size_t n_columns = static_cast<std::size_t>(cells[0]) * cells[1] * ffts[2].length;
+        LargeArray<Number>            storage(n_rows * n_columns);
+        const BasicMatrixView<Number> spectrum{storage.data(), n_rows, n_columns, n_rows};
+        transform_vectors(src, spectrum);
+
+        // With few tasks, the threads do better inside each of them.
+        const auto n_threads  = static_cast<std::size_t>(omp_get_max_threads());
+        const bool is_by_task = n_tasks() >= 4 * n_threads || group_starts.size() <= n_threads * n_tasks() + 1;
+        LargeArray<Number> scratch(4 * plane_size * n_rows * (is_by_task ? n_threads : 1));
+        loop(is_by_task && n_tasks() > 1, n_tasks(), [&](const std::size_t task) {
+          const std::size_t thread = is_by_task && n_tasks() > 1 ? omp_get_thread_num() : 0;
+          run_task(task, spectrum, scratch.data() + 4 * plane_size * n_rows * thread, op, !is_by_task);
+        });
+        transform_vectors(dst, spectrum);
+      }
+
+      const Periodicity periodicity;
+      const std::size_t block_size;
+      const bool        is_reciprocal;
+
+      /** What is computed and transformed of a block. */
+      const std::size_t n_entries;
+
+      /** The cells and the transforms are in this order. */
+      const std::array<unsigned int, 3>    axes;
+      const Index3                         cells;
+      const std::array<LineFft<Number>, 3> ffts;
+      const std::size_t                    plane_size;
+
+      /** By task, in groups that share no vectors. */
+      std::vector<Block>       blocks;
+      std::vector<std::size_t> group_starts = {0};
+      LargeArray<Number>       entries;
     };
   } // namespace
 
@@ -330,17 +410,16 @@ namespace bragg::internal
                          const Precision     precision,
                          const BlockSymmetry symmetry)
   {
-
-    const Index3 lengths = circulant_lengths(periodicity.lattice);
-    const double vector  = block_size * lengths[0] * lengths[1] * lengths[2];
+    double vector = block_size;
+    for (const int cells : periodicity.lattice.cells)
+      vector *= circulant_length(cells);
     const double entries =
-      vector *
-      (symmetry == BlockSymmetry::reciprocal ? block_size / 2 + simd_padding : block_size) *
+      vector * (symmetry == BlockSymmetry::reciprocal ? (block_size + 1) / 2 : block_size) *
       (periodicity.mirror_axis() ? 2 : 1);
     const double bytes = entries * bytes_per_number(precision);
     return {
       entries * machine::seconds_per_transformed_number,
-      bytes / machine::bytes_per_second + 2 * vector * machine::seconds_per_transformed_number,
-      bytes + 2 * vector * bytes_per_number(precision) + block_size * block_size * sizeof(Complex)};
+      bytes / machine::bytes_per_second + vector * machine::seconds_per_transformed_number,
+      bytes + vector * bytes_per_number(precision) + block_size * block_size * sizeof(Complex)};
   }
 } // namespace bragg::internal

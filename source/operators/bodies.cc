@@ -1,4 +1,3 @@
-#include <bragg/assembly/blocks.h>
 #include <bragg/operators/bodies.h>
 
 #include <algorithm>
@@ -37,77 +36,25 @@ namespace bragg::internal
         }
       return body;
     }
-  } // namespace
 
-  void
-  Bodies::add_block(const Equation   &equation,
-                    const std::size_t target,
-                    const std::size_t source,
-                    const Placement  &placement,
-                    const MatrixView  block) const
-  {
-    if (members.empty())
-      {
-        internal::add_block(*discretization, equation, target, source, placement, block);
-        return;
-      }
-
-    struct Repeat
+    std::optional<Bodies>
+    with_mirrors(Bodies bodies, const double tolerance)
     {
-      std::pair<std::size_t, std::size_t> pieces;
-      Placement                           placement;
-      std::vector<MatrixView>             places;
-    };
-    std::vector<Repeat> repeats;
-    std::size_t         row = 0;
-    for (const auto &[p, target_layer] : members[target])
-      {
-        std::size_t column = 0;
-        for (const auto &[q, source_layer] : members[source])
-          {
-            Repeat own{{p, q}, placement, {}};
-            // A member's shift against itself must come out as exactly zero.
-            own.placement.shift +=
-              placement.mirrored ?
-                placement.direction(target_layer * layer_step) - source_layer * layer_step :
-                (target_layer - source_layer) * layer_step;
-            auto repeat = std::find_if(repeats.begin(), repeats.end(), [&](const Repeat &other) {
-              return other.pieces == own.pieces &&
-                     norm(other.placement.shift - own.placement.shift) <= 1e-12 * norm(layer_step);
-            });
-            if (repeat == repeats.end())
-              repeat = repeats.insert(repeat, own);
-            repeat->places.push_back(
-              block.block(row, column, cells->pieces[p].size(), cells->pieces[q].size()));
-            column += cells->pieces[q].size();
-          }
-        row += cells->pieces[p].size();
-      }
-
-    for (const Repeat &repeat : repeats)
-      {
-        const MatrixView first     = repeat.places[0];
-        const auto       integrate = [&](const MatrixView entries) {
-          internal::add_block(*cells, equation, repeat.pieces.first, repeat.pieces.second,
-                                    repeat.placement, entries);
-        };
-        if (repeat.places.size() == 1)
-          {
-            integrate(first);
-            continue;
-          }
-        Matrix entries(first.n_rows, first.n_columns);
-        integrate(entries.view());
-#pragma omp parallel for
-        for (std::size_t j = 0; j < entries.n_columns(); ++j)
-          for (const MatrixView &place : repeat.places)
-            add(entries.view().columns(j, 1), place.columns(j, 1));
-      }
-  }
+      for (std::size_t p = 0; p < bodies.members.size(); ++p)
+        {
+          bodies.sectors.push_back(std::make_shared<SectorBasis>(
+            bodies.discretization->pieces[p].size(),
+            bodies.mirrors.emplace_back(*bodies.discretization, p, tolerance).dof_images));
+          if (bodies.sectors.back()->size(0) > max_body_size)
+            return std::nullopt;
+        }
+      return bodies;
+    }
+  } // namespace
 
   std::optional<Bodies>
   group_into_bodies(const std::shared_ptr<const Discretization> &discretization,
-                    const std::optional<unsigned int>            column_axis)
+                    const std::optional<unsigned int>            column_axis, const double tolerance)
   {
     const Structure &original = discretization->structure;
     Structure        grouped{original.lattice, original.ground, {}};
@@ -141,27 +88,27 @@ namespace bragg::internal
               bodies.renumbering.add(piece.offset + column * piece.size(), next_dof, piece.size());
               next_dof += piece.size();
             }
-        const std::size_t size = (next_dof - first_dof) / sites.size();
-        total_size += size;
-        if (size > max_body_size || total_size > 8 * max_body_size)
+        total_size += (next_dof - first_dof) / sites.size();
+        if (total_size > 8 * max_body_size)
           return std::nullopt;
       }
 
-    const auto is_single_piece = [](const auto &kind) { return kind.first.size() == 1; };
-    if (n_layers == 1 && std::all_of(kinds.begin(), kinds.end(), is_single_piece))
-      {
-        bodies.discretization = discretization;
-        return bodies;
-      }
     bodies.cells      = discretization;
     bodies.layer_step = original.lattice.vectors[column_axis.value_or(0)];
     for (const auto &[members, sites] : kinds)
+      bodies.members.push_back(members);
+    const auto is_single_piece = [](const Members &members) { return members.size() == 1; };
+    if (n_layers == 1 && std::all_of(bodies.members.begin(), bodies.members.end(), is_single_piece))
       {
-        bodies.members.push_back(members);
+        bodies.discretization = discretization;
+        return with_mirrors(std::move(bodies), tolerance);
+      }
+    for (const auto &[members, sites] : kinds)
+      {
         grouped.pieces.push_back(join(original, members, bodies.layer_step));
         grouped.pieces.back().sites = sites;
       }
     bodies.discretization = std::make_shared<const Discretization>(std::move(grouped));
-    return bodies;
+    return with_mirrors(std::move(bodies), tolerance);
   }
 } // namespace bragg::internal

@@ -4,13 +4,11 @@
 
 namespace bragg::internal
 {
-  BodyInverse::BodyInverse(const std::shared_ptr<const Discretization> &bodies,
-                           const NearField                             &blocks,
-                           const Precision                              precision)
-    : bodies(bodies)
+  BodyInverse::BodyInverse(const BodyBlocks &blocks, const Precision precision)
+    : bodies(blocks.discretization)
   {
-    for (std::size_t p = 0; p < bodies->pieces.size(); ++p)
-      solvers.emplace_back(blocks.own_block(p).view(), precision);
+    for (const SectorMatrix &block : blocks.blocks)
+      solvers.emplace_back(block, precision);
   }
 
   std::size_t
@@ -23,7 +21,7 @@ namespace bragg::internal
   BodyInverse::memory_consumption() const
   {
     std::size_t bytes = 0;
-    for (const DenseSolver &solver : solvers)
+    for (const SectorSolver &solver : solvers)
       bytes += solver.memory_consumption();
     return bytes;
   }
@@ -35,20 +33,20 @@ namespace bragg::internal
   {
     copy(src, dst);
     for (std::size_t p = 0; p < solvers.size(); ++p)
-      for (const MatrixView share : bodies->columns(p, dst))
-        solvers[p].solve(share, op);
+      solvers[p].solve(bodies->columns(p, dst), op);
   }
 
   Cost
-  BodyInverse::cost(const Discretization &bodies, const Precision precision)
+  BodyInverse::cost(const Bodies &bodies, const Precision precision)
   {
     const double rate =
       machine::factorization_flops_per_second * (precision == Precision::single ? 2 : 1);
     Cost total;
-    for (std::size_t p = 0; p < bodies.pieces.size(); ++p)
+    for (std::size_t p = 0; p < bodies.sectors.size(); ++p)
+     for (unsigned int sector = 0; sector < bodies.sectors[p]->n_sectors(); ++sector)
       {
-        const auto   n     = static_cast<double>(bodies.pieces[p].size());
-        const auto   count = static_cast<double>(bodies.structure.pieces[p].sites.size());
+        const auto   n     = static_cast<double>(bodies.sectors[p]->size(sector));
+        const auto   count = static_cast<double>(bodies.discretization->structure.pieces[p].sites.size());
         const double bytes = n * n * bytes_per_number(precision);
         total              = total + Cost{8. / 3. * n * n * n / rate,
                              8 * n * n * count / rate + bytes / machine::bytes_per_second, bytes};

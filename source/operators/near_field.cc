@@ -77,8 +77,7 @@ namespace bragg::internal
 
   NearField::NearField(const std::shared_ptr<const Discretization> &discretization,
                        const Equation                              &equation,
-                       const std::vector<Neighbour>                &neighbours,
-                       const Bodies                                *bodies)
+                       const std::vector<Neighbour>                &neighbours)
     : discretization(discretization)
     , own_blocks(discretization->pieces.size())
     , other_blocks(discretization, near_field_precision(*discretization, equation))
@@ -91,9 +90,6 @@ namespace bragg::internal
             ThreadGuard::adjust();
             Matrix block(pieces[p].size(), pieces[q].size());
             for (const Placement &placement : group.placements)
-              if (bodies != nullptr)
-                bodies->add_block(equation, p, q, placement, block.view());
-              else
                 add_block(*discretization, equation, p, q, placement, block.view());
             if (p == q &&
                 couples_each_site_with_itself(group.columns, discretization->structure.pieces[p]))
@@ -130,12 +126,9 @@ namespace bragg::internal
                               const Transposition   op) const
   {
     for (std::size_t p = 0; p < own_blocks.size(); ++p)
-      {
-        const std::vector<ConstMatrixView> sources      = discretization->columns(p, src);
-        const std::vector<MatrixView>      destinations = discretization->columns(p, dst);
-        for (std::size_t i = 0; i < sources.size(); ++i)
-          multiply(own_blocks[p].view(), sources[i], destinations[i], 1., 0., op);
-      }
+      for (std::size_t j = 0; j < src.n_columns; ++j)
+        multiply(own_blocks[p].view(), discretization->columns(p, &src(0, j)),
+                 discretization->columns(p, &dst(0, j)), 1., 0., op);
     for (std::size_t j = 0; j < src.n_columns; ++j)
       other_blocks.add_product(&dst(0, j), &src(0, j), op);
   }

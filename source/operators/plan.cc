@@ -55,13 +55,7 @@ namespace bragg::internal
         if (is_single && method == Method::bem && cells &&
             (is_free || settings.preconditioner == PreconditionerType::cell))
           {
-            Plan direct =
-              on_bodies(StorageMethod::create(method, {cells->discretization, equation, settings}),
-                        PreconditionerType::cell, *cells);
-            direct.n_iterations      = machine::iterations_with_exact_inverse;
-            direct.iteration_seconds = product_seconds + direct.preconditioner.cost.product_seconds;
-            direct.iteration_size    = plan.iteration_size;
-            add_if_it_fits(direct);
+            consider_bodies(PreconditionerType::cell, *cells);
             if (!is_free)
               return;
           }
@@ -77,25 +71,9 @@ namespace bragg::internal
       consider_reduced()
       {
         const std::optional<Bodies> &bodies = touching_axes.empty() ? cells : columns;
-        if (settings.preconditioner != PreconditionerType::automatic || !bodies)
-          return;
-        const auto method =
-          StorageMethod::create_for_bodies({bodies->discretization, equation, settings});
-        if (!method)
-          return;
-
-        const Structure &grouped = bodies->discretization->structure;
-        Plan             plan    = on_bodies(
-                         method, touching_axes.empty() ? PreconditionerType::cell : PreconditionerType::column,
-                         *bodies);
-        plan.preconditioner.cost.bytes +=
-          4 * method->rank *
-          static_cast<double>(bodies->discretization->n_dofs_per_cell() * sizeof(Complex));
-        plan.iteration_seconds = block_convolution_cost(Periodicity(grouped), method->rank,
-                                                        precision, BlockSymmetry::reciprocal)
-                                   .product_seconds;
-        plan.iteration_size = method->rank * grouped.lattice.n_sites();
-        add_if_it_fits(plan);
+        if (settings.preconditioner == PreconditionerType::automatic && bodies &&
+            bodies->discretization->structure.lattice.n_sites() > 1)
+          consider_bodies(touching_axes.empty() ? PreconditionerType::cell : PreconditionerType::column, *bodies);
       }
 
       /** Whether a plan so far beats what a tree over so many unknowns could at best reach. */
@@ -138,21 +116,26 @@ namespace bragg::internal
         return fits;
       }
 
-      Plan
-      on_bodies(const std::shared_ptr<const StorageMethod> &method,
-                const PreconditionerType                    type,
-                const Bodies                               &bodies) const
+      void
+      consider_bodies(const PreconditionerType type, const Bodies &bodies)
       {
-        return {method,
-                {type, bodies, BodyInverse::cost(*bodies.discretization, precision)},
-                precision,
-                true};
+        const Discretization &grouped = *bodies.discretization;
+        for (const auto &method : StorageMethod::create_for_bodies({bodies.discretization, equation, settings}, bodies))
+          {
+            const Cost inverse = BodyInverse::cost(bodies, precision);
+            Plan       plan{method, {type, bodies, inverse + method->reduced_cost}, precision, true, method->n_iterations};
+            plan.iteration_seconds = method->rank > 0 ? method->reduced_cost.product_seconds :
+                                                        method->cost.product_seconds + inverse.product_seconds;
+            plan.iteration_size = method->rank > 0 ? method->rank * grouped.structure.lattice.n_sites() :
+                                                     static_cast<double>(grouped.n_dofs());
+            add_if_it_fits(plan);
+          }
       }
 
       void
       find_bodies()
       {
-        cells = group_into_bodies(discretization, std::nullopt);
+        cells = group_into_bodies(discretization, std::nullopt, equation.tolerance);
         if (!cells)
           return;
         const CellOutline           outline(*discretization);
@@ -173,7 +156,7 @@ namespace bragg::internal
                 }
             }
         if (!touching_axes.empty() || settings.preconditioner == PreconditionerType::column)
-          columns = group_into_bodies(discretization, column_axis);
+          columns = group_into_bodies(discretization, column_axis, equation.tolerance);
       }
 
       PreconditionerPlan
@@ -184,12 +167,9 @@ namespace bragg::internal
             "Solver/Preconditioner = " + preconditioner_names[static_cast<unsigned int>(type)] +
             " needs dense blocks, and those are limited to " + std::to_string(max_body_size) +
             " unknowns. Set it to auto or patch.");
-        const Discretization &grouped = *bodies->discretization;
-        Cost                  blocks  = NearField::cost(grouped, equation, 0, Precision::full);
-        blocks.assembly_seconds += static_cast<double>(grouped.n_dofs_per_cell()) *
-                                   seconds_per_singular_row(grouped, equation);
+        Cost blocks            = BodyBlocks::cost(*bodies, equation);
         blocks.product_seconds = 0;
-        return {type, bodies, BodyInverse::cost(grouped, precision) + blocks};
+        return {type, bodies, BodyInverse::cost(*bodies, precision) + blocks};
       }
 
       /** In the order of preference; patches are the last resort. */
@@ -203,7 +183,7 @@ namespace bragg::internal
             return false;
           // A factorization pays while its time is small, in all or for each unknown.
           const double seconds =
-            BodyInverse::cost(*bodies->discretization, precision).assembly_seconds;
+BodyInverse::cost(*bodies, precision).assembly_seconds;
           return seconds < machine::affordable_factorization_seconds +
                              static_cast<double>(discretization->n_dofs()) /
                                machine::unknowns_per_affordable_second;

@@ -1,127 +1,138 @@
+#include <bragg/operators/bloch_preconditioner.h>
 #include <bragg/operators/reduced_system.h>
 
 #include <algorithm>
 
 namespace bragg::internal
 {
-  ReducedSystem::ReducedSystem(std::shared_ptr<const BodyInverse> inverse,
-                               std::shared_ptr<const FarField>    far_field,
+  ReducedSystem::ReducedSystem(std::shared_ptr<const BodyInverse> body_inverse,
+                               std::shared_ptr<const FarField>    between_bodies,
                                Renumbering                        renumbering,
-                               const Transposition                op)
-    : inverse(std::move(inverse))
-    , far_field(std::move(far_field))
+                               const PostGrid                    *grid)
+    : inverse(std::move(body_inverse))
+    , far_field(std::move(between_bodies))
     , renumbering(std::move(renumbering))
-    , op(op)
   {
-    const FarFieldBasis      &basis  = *this->far_field->basis;
-    const std::vector<Piece> &pieces = this->far_field->discretization->structure.pieces;
-    for (std::size_t p = 0; p < pieces.size(); ++p)
+    const Structure &structure = far_field->discretization->structure;
+    for (std::size_t p = 0; p < structure.pieces.size(); ++p)
       {
-        const bool is_plain = op == Transposition::none;
-        Matrix     solved   = is_plain ? transposed(basis.outgoing[p].view()) : basis.incoming[p];
-        this->inverse->solver(p).solve(solved.view(),
-                                       is_plain ? Transposition::transpose : Transposition::none);
-        Body body{
-          QRFactorization(is_plain ? basis.incoming[p] : transposed(basis.outgoing[p].view())),
-          transposed(solved.view()),
-          {},
-          n_unknowns};
-        body.scattering = Matrix(basis.rank(), body.incoming.q.n_columns());
-        multiply(body.response.view(), body.incoming.q.view(), body.scattering.view());
-        n_unknowns += body.scattering.n_columns() * pieces[p].sites.size();
-        bodies.push_back(std::move(body));
+        inverse->solver(p).solve(responses.emplace_back(far_field->incoming(Transposition::none)[p].transposed()));
+        scattering.push_back(far_field->outgoing(Transposition::none)[p].times(responses[p]));
       }
-  }
-
-  std::size_t
-  ReducedSystem::size() const
-  {
-    return n_unknowns;
-  }
-
-  template <typename Number>
-  BasicMatrixView<Number>
-  ReducedSystem::columns(const std::size_t piece, Number *z) const
-  {
-    const std::size_t n_rows = bodies[piece].scattering.n_columns();
-    return {z + bodies[piece].offset, n_rows,
-            far_field->discretization->structure.pieces[piece].sites.size(), n_rows};
-  }
-
-  template <typename Number>
-  Number *
-  ReducedSystem::grouped(Number *vector, LargeArray<Complex> &storage) const
-  {
-    if (renumbering.is_identity())
-      return vector;
-    storage = LargeArray<Complex>(renumbering.outer_size());
-    renumbering.to_inner(storage.data(), vector);
-    return storage.data();
-  }
-
-  void
-  ReducedSystem::add_incoming(const Matrix &moments, const MatrixView z) const
-  {
-    const Matrix translated = far_field->translate(moments, op);
-    for (std::size_t p = 0; p < bodies.size(); ++p)
-      for (std::size_t j = 0; j < z.n_columns; ++j)
-        far_field->distribute(p, bodies[p].incoming.r, Transposition::none, &translated(0, j),
-                              columns(p, &z(0, j)));
-  }
-
-  void
-  ReducedSystem::vmult(const MatrixView dst, const ConstMatrixView src) const
-  {
-    Matrix moments = far_field->zero_moments(src.n_columns);
-    for (std::size_t p = 0; p < bodies.size(); ++p)
-      for (std::size_t j = 0; j < src.n_columns; ++j)
-        far_field->collect(p, bodies[p].scattering, Transposition::none, columns(p, &src(0, j)),
-                           &moments(0, j));
-    copy(src, dst);
-    add_incoming(moments, dst);
+    if (grid == nullptr)
+      return;
+    Matrix mean(far_field->rank(), far_field->rank());
+    for (std::size_t p = 0; p < structure.pieces.size(); ++p)
+      add(scattering[p].dense().view(), mean.view(),
+          static_cast<double>(structure.pieces[p].sites.size()) / structure.lattice.n_sites());
+    preconditioner = make_bloch_preconditioner(*grid, mean.view(), scattering[0].precision());
   }
 
   Matrix
-  ReducedSystem::right_hand_side(const ConstMatrixView b) const
+  ReducedSystem::start(const MatrixView x, const ConstMatrixView b, const Transposition op) const
   {
-    Matrix              moments = far_field->zero_moments(b.n_columns);
-    LargeArray<Complex> storage;
-    for (std::size_t j = 0; j < b.n_columns; ++j)
+    Matrix fields;
+    if (frobenius_norm(x) != 0)
       {
-        const Complex *vector = grouped(&b(0, j), storage);
-        for (std::size_t p = 0; p < bodies.size(); ++p)
-          far_field->collect(p, bodies[p].response, Transposition::none,
-                             far_field->discretization->columns(p, vector), &moments(0, j));
+        renumbering.to_inner(x);
+        fields = far_field->fields_of(x, op);
       }
-    Matrix result(n_unknowns, b.n_columns);
-    add_incoming(moments, result.view());
-    return result;
+    copy(b, x);
+    renumbering.to_inner(x);
+    if (fields.n_rows() > 0)
+      far_field->add_fields(x, fields.view(), op, -1);
+    for (std::size_t p = 0; p < scattering.size(); ++p)
+      inverse->solver(p).solve(far_field->discretization->columns(p, x), op);
+
+    Matrix change = far_field->fields_of(x, op);
+    if (fields.n_rows() > 0)
+      add(fields.view(), change.view(), -1.);
+    renumbering.to_outer(x);
+    return change;
+  }
+
+  std::vector<double>
+  ReducedSystem::gains(const ConstMatrixView fields, const Transposition op) const
+  {
+    constexpr std::size_t most_sites = 12;
+
+    const std::size_t   rank = far_field->rank();
+    std::vector<double> before(fields.n_columns);
+    std::vector<double> after(fields.n_columns);
+    for (std::size_t p = 0; p < scattering.size(); ++p)
+      {
+        const std::vector<unsigned int> &sites = far_field->discretization->structure.pieces[p].sites;
+        const std::size_t                count = std::min(most_sites, sites.size());
+        ConstColumns                     sampled;
+        for (std::size_t i = 0; i < count * fields.n_columns; ++i)
+          sampled.push_back(&fields(sites[(2 * (i % count) + 1) * sites.size() / (2 * count)] * rank, i / count));
+        Matrix values(far_field->discretization->pieces[p].size(), sampled.size());
+        far_field->incoming(op)[p].multiply(columns_of(values.view()), sampled, Transposition::transpose);
+        const double weight = static_cast<double>(sites.size()) / static_cast<double>(count);
+        for (std::size_t i = 0; i < sampled.size(); ++i)
+          {
+            before[i / count] += weight * std::pow(frobenius_norm({sampled[i], rank, 1, rank}), 2);
+            after[i / count] += weight * std::pow(frobenius_norm(values.view().columns(i, 1)), 2);
+          }
+      }
+    for (std::size_t j = 0; j < after.size(); ++j)
+      after[j] = after[j] > 0 ? std::sqrt(after[j] / before[j]) : 1;
+    return after;
   }
 
   void
-  ReducedSystem::recover_solution(const MatrixView b, const ConstMatrixView z) const
+  ReducedSystem::vmult(const MatrixView dst, const ConstMatrixView src, const Transposition op) const
   {
-    LargeArray<Complex> storage;
-    for (std::size_t j = 0; j < b.n_columns; ++j)
+    Matrix moments(src.n_rows, src.n_columns);
+    for (std::size_t p = 0; p < scattering.size(); ++p)
+      scattering[p].multiply(far_field->columns(p, moments.view()), far_field->columns(p, src), op, 1, true);
+    far_field->convolution->apply_to_columns(dst, moments.view(), op);
+    add(src, dst);
+  }
+
+  void
+  ReducedSystem::finish(const MatrixView x, const ConstMatrixView z, const Transposition op) const
+  {
+    const Discretization &bodies = *far_field->discretization;
+    renumbering.to_inner(x);
+    if (op == Transposition::none)
+      for (std::size_t p = 0; p < responses.size(); ++p)
+        responses[p].multiply(bodies.columns(p, x), far_field->columns(p, z), op, -1, true);
+    else
       {
-        Complex *vector = grouped(&b(0, j), storage);
-        for (std::size_t p = 0; p < bodies.size(); ++p)
-          {
-            const MatrixView share = far_field->discretization->columns(p, vector);
-            multiply(bodies[p].incoming.q.view(), columns(p, &z(0, j)), share, -1., 1.);
-            inverse->solver(p).solve(share, op);
-          }
-        if (vector != &b(0, j))
-          renumbering.to_outer(&b(0, j), vector);
+        Matrix change(x.n_rows, x.n_columns);
+        far_field->add_fields(change.view(), z, op);
+        for (std::size_t p = 0; p < responses.size(); ++p)
+          inverse->solver(p).solve(bodies.columns(p, change.view()), op);
+        add(change.view(), x, -1.);
       }
+    renumbering.to_outer(x);
   }
 
   std::size_t
   ReducedSystem::memory_consumption() const
   {
-    std::size_t bytes = 0;
-    for (const Body &body : bodies)
-      bytes += 2 * (body.response.memory_consumption() + body.scattering.memory_consumption());
+    std::size_t bytes = preconditioner ? preconditioner->memory_consumption() : 0;
+    for (std::size_t p = 0; p < responses.size(); ++p)
+      bytes += responses[p].memory_consumption() + scattering[p].memory_consumption();
     return bytes;
+  }
+
+  Cost
+  ReducedSystem::cost(const Bodies &bodies, const double rank, const bool has_sectors, const Precision precision)
+  {
+    const double size = bytes_per_number(precision);
+    Cost         total;
+    for (std::size_t p = 0; p < bodies.sectors.size(); ++p)
+      {
+        const auto   n           = static_cast<double>(bodies.sectors[p]->size());
+        const double n_sectors   = bodies.sectors[p]->n_sectors();
+        const double sector_rank = has_sectors ? rank / n_sectors : rank;
+        const auto   count = static_cast<double>(bodies.discretization->structure.pieces[p].sites.size());
+        total = total + Cost{size / 2 * n * sector_rank * (n / n_sectors + sector_rank) / machine::factorization_flops_per_second,
+                             size / 2 * rank * sector_rank * count / machine::flops_per_second,
+                             size * sector_rank * (n + rank)};
+      }
+    return total;
   }
 } // namespace bragg::internal

@@ -1,4 +1,4 @@
-#include <bragg/numerics/operator.h>
+#include <bragg/numerics/parallel.h>
 #include <bragg/operators/renumbering.h>
 
 #include <algorithm>
@@ -76,6 +76,24 @@ namespace bragg::internal
   {
     for (const Run &run : runs)
       std::copy_n(inner + run.inner_start, run.length, outer + run.outer_start);
+  }
+
+  void
+  Renumbering::to_inner(const MatrixView vectors) const
+  {
+    if (!is_identity())
+      parallel_for(vectors.n_columns, [&](const std::size_t j) {
+        to_inner(&vectors(0, j), ComplexVector(&vectors(0, j), &vectors(0, j) + n_entries).data());
+      });
+  }
+
+  void
+  Renumbering::to_outer(const MatrixView vectors) const
+  {
+    if (!is_identity())
+      parallel_for(vectors.n_columns, [&](const std::size_t j) {
+        to_outer(&vectors(0, j), ComplexVector(&vectors(0, j), &vectors(0, j) + n_entries).data());
+      });
   }
 
   std::shared_ptr<const Operator>

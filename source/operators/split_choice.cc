@@ -1,5 +1,6 @@
 #include <bragg/assembly/rounding.h>
 #include <bragg/error.h>
+#include <bragg/operators/bodies.h>
 #include <bragg/operators/dense_operator.h>
 #include <bragg/operators/near_field.h>
 #include <bragg/operators/skeleton_basis.h>

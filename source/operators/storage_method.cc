@@ -1,6 +1,9 @@
 #include <bragg/error.h>
+#include <bragg/operators/bloch_preconditioner.h>
 #include <bragg/operators/dense_operator.h>
+#include <bragg/operators/post_far_field.h>
 #include <bragg/operators/potentials.h>
+#include <bragg/operators/reduced_system.h>
 #include <bragg/operators/skeleton_basis.h>
 #include <bragg/operators/split_choice.h>
 #include <bragg/operators/storage_method.h>
@@ -28,17 +31,9 @@ namespace bragg::internal
       }
 
       Assembly
-      assemble(double /*spare_bytes*/, const Bodies *bodies) const override
+      assemble(double /*spare_bytes*/) const override
       {
-        if (bodies == nullptr)
-          return {make_dense_operator(*task.discretization, task.equation)};
-
-        // The whole matrix is the own block of the one body.
-        const Periodicity periodicity(task.discretization->structure);
-        const auto        block = std::make_shared<NearField>(
-          task.discretization, task.equation,
-          periodicity.neighbours(periodicity.diagonal_offsets()), bodies);
-        return {block, block};
+        return {make_dense_operator(*task.discretization, task.equation)};
       }
     };
 
@@ -51,7 +46,7 @@ namespace bragg::internal
       }
 
       Assembly
-      assemble(double /*spare_bytes*/, const Bodies * /*bodies*/) const override
+      assemble(double /*spare_bytes*/) const override
       {
         return {make_toeplitz_operator(*task.discretization, task.equation)};
       }
@@ -71,7 +66,7 @@ namespace bragg::internal
       }
 
       Assembly
-      assemble(double /*spare_bytes*/, const Bodies * /*bodies*/) const override
+      assemble(double /*spare_bytes*/) const override
       {
         return {with_ground_wave(
           make_fmm_operator(task.discretization, task.equation, task.settings.truncation_number),
@@ -94,28 +89,31 @@ namespace bragg::internal
 
       /** The basis is null if all cells are near. */
       Assembly
-      assemble_with(std::unique_ptr<FarFieldBasis> basis,
-                    const BlockSymmetry            symmetry,
-                    const Bodies                  *bodies) const
+      assemble_with(std::unique_ptr<FarFieldBasis> basis, const BlockSymmetry symmetry) const
       {
         Assembly result;
         if (basis)
-          result.far_field =
-            std::make_shared<FarField>(task.discretization, std::move(basis), split.near_offsets,
-                                       task.equation.precision(), symmetry);
+          result.far_field = std::make_shared<FarField>(task.discretization, *basis, split.near_offsets,
+                                                        task.equation.precision(), symmetry);
+        basis.reset();
         const std::vector<Neighbour> neighbours =
           Periodicity(task.discretization->structure).neighbours(split.near_offsets);
-        if (name == Method::fmpbem2)
+        if (bodies)
+          result.matrix = result.body_blocks = std::make_shared<BodyBlocks>(*bodies, task.equation);
+        else if (name == Method::fmpbem2)
           result.matrix = make_tree_operator(task.discretization, task.equation, neighbours,
                                              task.settings.near_truncation_number);
         else
           result.matrix = result.near_field =
-            std::make_shared<NearField>(task.discretization, task.equation, neighbours, bodies);
+            std::make_shared<NearField>(task.discretization, task.equation, neighbours);
         result.matrix = std::make_shared<SplitOperator>(result.matrix, result.far_field);
         return result;
       }
 
       const Split split;
+
+      /** If set, their own blocks are all that is near. */
+      std::optional<Bodies> bodies;
     };
 
     /** fmpbem, and fmpbem2 with its tree in the near field. */
@@ -147,13 +145,13 @@ namespace bragg::internal
       }
 
       Assembly
-      assemble(double /*spare_bytes*/, const Bodies *bodies) const override
+      assemble(double /*spare_bytes*/) const override
       {
         return assemble_with(rank == 0 ?
                                nullptr :
                                make_spherical_basis(*task.discretization, task.equation, split.ball,
                                                     split.far_distance, split.truncation_number),
-                             BlockSymmetry::none, bodies);
+BlockSymmetry::none);
       }
     };
 
@@ -174,13 +172,13 @@ namespace bragg::internal
       }
 
       Assembly
-      assemble(const double spare_bytes, const Bodies *bodies) const override
+      assemble(const double spare_bytes) const override
       {
         // The far field's memory grows with the square of the rank.
         std::unique_ptr<FarFieldBasis> basis;
         if (rank > 0 && !(basis = make_basis(std::sqrt(1 + spare_bytes / split.far_cost.bytes))))
           return {};
-        return assemble_with(std::move(basis), BlockSymmetry::reciprocal, bodies);
+        return assemble_with(std::move(basis), BlockSymmetry::reciprocal);
       }
 
       double
@@ -194,6 +192,80 @@ namespace bragg::internal
                               task.equation.precision(), BlockSymmetry::reciprocal)
                  .bytes;
       }
+    };
+
+    /** On one site, the whole matrix is the own block of the one body. */
+    struct OneBodyMethod : StorageMethod
+    {
+      OneBodyMethod(const Task &task, Bodies body)
+        : StorageMethod(Method::bem, task)
+        , body(std::move(body))
+      {
+        cost         = BodyBlocks::cost(this->body, task.equation);
+        n_iterations = machine::iterations_with_exact_inverse;
+      }
+
+      Assembly
+      assemble(double /*spare_bytes*/) const override
+      {
+        const auto block = std::make_shared<BodyBlocks>(body, task.equation);
+        return {block, nullptr, block};
+      }
+
+      const Bodies body;
+    };
+
+    /** lowrank for long bodies, whose skeleton is a grid. */
+    struct PostMethod : StorageMethod
+    {
+      /** The fit's error is measured all round a post, and most of that meets no other. */
+      double error_per_tolerance = getenv("T_SHARE") ? atof(getenv("T_SHARE")) : 4;
+
+      PostMethod(const Task &task, Bodies posts, PostOutline found)
+        : StorageMethod(Method::lowrank, task)
+        , bodies(std::move(posts))
+        , outline(std::move(found))
+      {
+        const Precision precision = task.equation.precision();
+        const auto      grid      = make_grid(1);
+        const Cost      far_cost  = post_far_field_cost(bodies, task.equation, *grid);
+        rank                      = static_cast<double>(grid->rank());
+        cost                      = BodyBlocks::cost(bodies, task.equation) + far_cost;
+        reduced_cost = ReducedSystem::cost(bodies, rank, !outline.mirror_normals.empty(), precision) +
+                       bloch_preconditioner_cost(*grid, precision) + Cost{0, far_cost.product_seconds, 0};
+        n_iterations = machine::iterations_with_bloch_waves;
+      }
+
+      std::shared_ptr<const PostGrid>
+      make_grid(const double share) const
+      {
+        return std::make_shared<PostGrid>(outline, task.discretization->structure, task.equation.green,
+                                          share * error_per_tolerance * task.equation.tolerance);
+      }
+
+      Assembly
+      assemble(const double spare_bytes) const override
+      {
+        Assembly result;
+        for (const double share : {1., 0.2, 0.02, 0.001})
+          {
+            result.grid = make_grid(share);
+            if ((std::pow(static_cast<double>(result.grid->rank()) / rank, 2) - 1) * cost.bytes > spare_bytes)
+              break;
+            result.far_field = make_post_far_field(bodies, task.equation, *result.grid,
+                                                   1.7 * error_per_tolerance * task.equation.tolerance);
+            if (result.far_field)
+              {
+                result.body_blocks = std::make_shared<BodyBlocks>(bodies, task.equation);
+                result.matrix = std::make_shared<SplitOperator>(result.body_blocks, result.far_field);
+                break;
+              }
+          }
+        return result;
+      }
+
+      const Bodies      bodies;
+      const PostOutline outline;
     };
   } // namespace
 
@@ -226,14 +298,28 @@ namespace bragg::internal
       "have a lower rank than their number of unknowns. Set Solver/Method to auto.");
   }
 
-  std::shared_ptr<const StorageMethod>
-  StorageMethod::create_for_bodies(const Task &task)
+  std::vector<std::shared_ptr<const StorageMethod>>
+  StorageMethod::create_for_bodies(const Task &task, const Bodies &bodies)
   {
-    std::optional<Split> split = choose_skeleton_split(*task.discretization, task.equation, true);
-    if (!split)
-      return nullptr;
-    const auto method = std::make_shared<LowRankMethod>(task, std::move(*split));
-    method->notes.clear();
-    return method;
+    const Structure &structure = task.discretization->structure;
+    if (structure.lattice.n_sites() == 1)
+      return {std::make_shared<OneBodyMethod>(task, bodies)};
+
+    std::vector<std::shared_ptr<const StorageMethod>> methods;
+    if (std::optional<Split> split = choose_skeleton_split(*task.discretization, task.equation, true))
+      {
+        const Precision precision = task.equation.precision();
+        split->near_cost          = BodyBlocks::cost(bodies, task.equation);
+        const auto method         = std::make_shared<LowRankMethod>(task, std::move(*split));
+        method->bodies            = bodies;
+        method->notes.clear();
+        method->reduced_cost = ReducedSystem::cost(bodies, method->rank, false, precision);
+        method->reduced_cost.product_seconds +=
+          block_convolution_cost(Periodicity(structure), method->rank, precision, BlockSymmetry::reciprocal).product_seconds;
+        methods.push_back(method);
+      }
+    if (std::optional<PostOutline> outline = PostOutline::find(bodies); outline && !getenv("T_NOGRID"))
+      methods.push_back(std::make_shared<PostMethod>(task, bodies, std::move(*outline)));
+    return methods;
   }
 } // namespace bragg::internal

@@ -75,26 +75,21 @@ namespace bragg::internal
       if (!plan.preconditioner.bodies)
         return;
 
-      const Bodies                    &bodies = *plan.preconditioner.bodies;
-      std::shared_ptr<const NearField> blocks = assembly.near_field;
-      if (!blocks || bodies.discretization != discretization)
-        {
-          const Periodicity periodicity(bodies.discretization->structure);
-          blocks = std::make_shared<NearField>(
-            bodies.discretization, equation, periodicity.neighbours(periodicity.diagonal_offsets()),
-            &bodies);
-        }
-      const auto inverse =
-        std::make_shared<const BodyInverse>(bodies.discretization, *blocks, plan.precision);
+      const Bodies                     &bodies = *plan.preconditioner.bodies;
+      std::shared_ptr<const BodyBlocks> blocks = assembly.body_blocks;
+      if (!blocks)
+        blocks = std::make_shared<BodyBlocks>(
+          bodies, equation, bodies.discretization == discretization ? assembly.near_field.get() : nullptr);
+      const auto inverse = std::make_shared<const BodyInverse>(*blocks, plan.precision);
       system.preconditioner = renumbered(inverse, bodies.renumbering);
       if (!plan.is_on_bodies)
         return;
 
       system.matrix = renumbered(system.matrix, bodies.renumbering);
       if (assembly.far_field)
-        system.make_reduced_system = [inverse, far_field = assembly.far_field,
-                                      renumbering = bodies.renumbering](const Transposition op) {
-          return std::make_shared<const ReducedSystem>(inverse, far_field, renumbering, op);
+        system.make_reduced_system = [inverse, far_field = assembly.far_field, grid = assembly.grid,
+                                      renumbering = bodies.renumbering]() {
+          return std::make_shared<const ReducedSystem>(inverse, far_field, renumbering, grid.get());
         };
     }
   } // namespace
@@ -112,8 +107,7 @@ namespace bragg::internal
         const Plan                   &plan = plans[number];
         const StorageMethod::Assembly assembly =
           plan.method->assemble(static_cast<double>(settings.memory_limit) -
-                                  plan.bytes(discretization->n_dofs(), smallest_basis_size),
-                                plan.is_on_bodies ? &*plan.preconditioner.bodies : nullptr);
+                                  plan.bytes(discretization->n_dofs(), smallest_basis_size));
         if (!assembly.matrix)
           continue;
 

@@ -115,8 +115,8 @@ namespace bragg::internal
     mutable double     assembly_seconds       = 0;
     mutable double     preconditioner_seconds = 0;
 
-    /** Of the system and of its transpose, once they are needed. */
-    mutable std::array<std::shared_ptr<const ReducedSystem>, 2> reduced;
+    /** Once it is needed. */
+    mutable std::shared_ptr<const ReducedSystem> reduced;
   };
 
   /** For one incident field. */

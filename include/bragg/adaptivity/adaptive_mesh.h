@@ -42,7 +42,7 @@ namespace bragg::internal
 
     /** Refines what promises to shrink the sum of the indicators of discretize() by the factor. */
     void
-    refine(const Indicators &indicators, double factor);
+    refine(Indicators indicators, double factor);
 
   private:
     /** The length of a leaf along a direction, and the angle through which it turns. */

@@ -124,23 +124,16 @@ namespace bragg::internal
       return {vector + dofs.offset, dofs.size(), structure.pieces[piece].sites.size(), dofs.size()};
     }
 
-    /**
-     * The shares of several vectors, in as few matrices as possible, so that a block that acts on
-     * them is read least often.
-     */
+    /** Where the piece's share of each site starts, for one vector after another. */
     template <typename Number>
-    std::vector<BasicMatrixView<Number>>
+    std::vector<Number *>
     columns(const std::size_t piece, const BasicMatrixView<Number> vectors) const
     {
-      const BasicMatrixView<Number> first = columns(piece, vectors.data);
-      if (first.n_columns == 1)
-        return {vectors.rows(pieces[piece].offset, first.n_rows)};
-      if (first.n_rows * first.n_columns == vectors.stride)
-        return {{first.data, first.n_rows, first.n_columns * vectors.n_columns, first.n_rows}};
-      std::vector<BasicMatrixView<Number>> shares;
+      std::vector<Number *> starts;
       for (std::size_t j = 0; j < vectors.n_columns; ++j)
-        shares.push_back(columns(piece, &vectors(0, j)));
-      return shares;
+        for (std::size_t c = 0; c < structure.pieces[piece].sites.size(); ++c)
+          starts.push_back(&columns(piece, &vectors(0, j))(0, c));
+      return starts;
     }
 
     /** The column of a site in columns(), or -1 if the piece is not there. */

@@ -1,31 +1,10 @@
 #ifndef bragg_numerics_factorizations_h
 #define bragg_numerics_factorizations_h
 
-#include <bragg/numerics/large_array.h>
 #include <bragg/numerics/matrix.h>
-#include <bragg/numerics/precision.h>
 
 namespace bragg::internal
 {
-  /** Solves with a square matrix through an LU factorization in either precision. */
-  class DenseSolver
-  {
-  public:
-    DenseSolver(ConstMatrixView matrix, Precision precision);
-
-    /** Overwrites the columns with the solutions. */
-    void
-    solve(MatrixView right_hand_sides, Transposition op = Transposition::none) const;
-
-    std::size_t
-    memory_consumption() const;
-
-  private:
-    LUFactorization           full_factors;
-    LargeArray<SingleComplex> single_factors;
-    std::vector<int>          single_pivots;
-  };
-
   /** matrix = q r, where q has orthonormal columns, at most as many as the matrix. */
   struct QRFactorization
   {

@@ -167,6 +167,9 @@ namespace bragg::internal
   copy(ConstMatrixView source, MatrixView destination);
 
   void
+  scale(MatrixView matrix, double factor);
+
+  void
   set_zero(MatrixView matrix);
 
   Matrix

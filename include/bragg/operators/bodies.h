@@ -3,6 +3,7 @@
 
 #include <bragg/assembly/discretization.h>
 #include <bragg/assembly/equation.h>
+#include <bragg/assembly/mirrors.h>
 #include <bragg/assembly/placement.h>
 #include <bragg/operators/renumbering.h>
 
@@ -22,30 +23,26 @@ namespace bragg::internal
     /** Pieces of the cells, each with its layer in the column. */
     using Members = std::vector<std::pair<std::size_t, int>>;
 
-    /** For each body, unless the bodies are the cells' own pieces. */
-    std::vector<Members>                  members;
     std::shared_ptr<const Discretization> cells;
     Vector3                               layer_step;
 
-    /** As the free function, but integrates only once for members that lie alike. */
-    void
-    add_block(const Equation  &equation,
-              std::size_t      target,
-              std::size_t      source,
-              const Placement &placement,
-              MatrixView       block) const;
+    /** For each body. */
+    std::vector<Members>                            members;
+    std::vector<Mirrors>                            mirrors;
+    std::vector<std::shared_ptr<const SectorBasis>> sectors;
   };
 
-  /** Dense blocks with more unknowns take too long to factorize. */
+  /** Dense blocks with more unknowns in a sector take too long to factorize. */
   constexpr std::size_t max_body_size = 12000;
 
   /**
    * Makes a body of all pieces on a site or, given an axis, on a whole column of sites along it.
-   * Equal bodies share a piece. Empty if the bodies are too large, or of too many kinds.
+   * Equal bodies share a piece. Empty if the bodies are too large, or of too many kinds. The
+   * tolerance is the operator's.
    */
   std::optional<Bodies>
   group_into_bodies(const std::shared_ptr<const Discretization> &discretization,
-                    std::optional<unsigned int>                  column_axis);
+                    std::optional<unsigned int>                  column_axis, double tolerance);
 } // namespace bragg::internal
 
 #endif

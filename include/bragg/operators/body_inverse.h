@@ -1,8 +1,7 @@
 #ifndef bragg_operators_body_inverse_h
 #define bragg_operators_body_inverse_h
 
-#include <bragg/numerics/factorizations.h>
-#include <bragg/operators/near_field.h>
+#include <bragg/operators/body_blocks.h>
 
 namespace bragg::internal
 {
@@ -10,9 +9,7 @@ namespace bragg::internal
   class BodyInverse : public BlockOperator
   {
   public:
-    BodyInverse(const std::shared_ptr<const Discretization> &bodies,
-                const NearField                             &blocks,
-                Precision                                    precision);
+    BodyInverse(const BodyBlocks &blocks, Precision precision);
 
     std::size_t
     size() const override;
@@ -20,7 +17,7 @@ namespace bragg::internal
     std::size_t
     memory_consumption() const override;
 
-    const DenseSolver &
+    const SectorSolver &
     solver(const std::size_t piece) const
     {
       return solvers[piece];
@@ -28,14 +25,14 @@ namespace bragg::internal
 
     /** Without the blocks themselves. */
     static Cost
-    cost(const Discretization &bodies, Precision precision);
+    cost(const Bodies &bodies, Precision precision);
 
   private:
     void
     apply_to_columns(MatrixView dst, ConstMatrixView src, Transposition op) const override;
 
     const std::shared_ptr<const Discretization> bodies;
-    std::vector<DenseSolver>                    solvers;
+    std::vector<SectorSolver>                   solvers;
   };
 } // namespace bragg::internal
 

@@ -50,8 +50,9 @@ namespace bragg::internal::machine
   constexpr double ground_wave_slowdown        = 2.5;
   constexpr double ground_wave_entries_per_row = 1500;
 
-  /** Iterations with a typical preconditioner, and with the factors of the whole operator. */
+  /** Iterations with a typical preconditioner, that for posts, and the factors of the whole operator. */
   constexpr double typical_iterations            = 30;
+  constexpr double iterations_with_bloch_waves   = 12;
   constexpr double iterations_with_exact_inverse = 3;
 
   /** A factorization for a lattice may take this long, and as much again for these unknowns. */

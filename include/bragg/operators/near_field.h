@@ -4,7 +4,6 @@
 #include <bragg/assembly/equation.h>
 #include <bragg/numerics/operator.h>
 #include <bragg/numerics/precision.h>
-#include <bragg/operators/bodies.h>
 #include <bragg/operators/cost.h>
 #include <bragg/operators/neighbours.h>
 #include <bragg/operators/shared_blocks.h>
@@ -27,11 +26,9 @@ namespace bragg::internal
   class NearField : public BlockOperator
   {
   public:
-    /** Given @p bodies, the discretization is theirs. */
     NearField(const std::shared_ptr<const Discretization> &discretization,
               const Equation                              &equation,
-              const std::vector<Neighbour>                &neighbours,
-              const Bodies                                *bodies = nullptr);
+              const std::vector<Neighbour>                &neighbours);
 
     std::size_t
     size() const override;

@@ -2,78 +2,63 @@
 #define bragg_operators_reduced_system_h
 
 #include <bragg/operators/body_inverse.h>
-#include <bragg/operators/renumbering.h>
-#include <bragg/operators/split_operator.h>
+#include <bragg/operators/far_field.h>
 
 namespace bragg::internal
 {
+  class PostGrid;
+
   /**
    * Turns (D + U K V) x = b, where D holds the bodies' own blocks, into an equation for the fields
-   * that fall on the bodies. With U = Q T and Q orthonormal, x = inv(D) (b - Q z) and
+   * that fall on the bodies. If x answers some fields y, as inv(D) (b - U y), they must change by z:
    *
-   *   (1 + T K V inv(D) Q) z = T K V inv(D) b.
+   *   (1 + K T) z = K V x - y,  T = V inv(D) U.
    *
-   * The residuals of the two equations have the same norm. Each column is a vector of its own.
+   * U times its residual is that of the first equation. The transposed system has the same form,
+   * with U and V exchanged. Each column is a vector of its own.
    */
   class ReducedSystem
   {
   public:
-    /** The transposed system has the same form, with U and V exchanged. */
+    /** Given the @p grid of the far field's moments, it gets a preconditioner. */
     ReducedSystem(std::shared_ptr<const BodyInverse> inverse,
                   std::shared_ptr<const FarField>    far_field,
                   Renumbering                        renumbering,
-                  Transposition                      op);
+                  const PostGrid                    *grid);
 
-    std::size_t
-    size() const;
-
-    void
-    vmult(MatrixView dst, ConstMatrixView src) const;
-
+    /** Lets x answer its own fields, and returns the right-hand sides for their change. */
     Matrix
-    right_hand_side(ConstMatrixView b) const;
+    start(MatrixView x, ConstMatrixView b, Transposition op) const;
 
-    /** Overwrites b with x. */
+    /** For each column, about how many times as long U makes it. */
+    std::vector<double>
+    gains(ConstMatrixView fields, Transposition op) const;
+
     void
-    recover_solution(MatrixView b, ConstMatrixView z) const;
+    vmult(MatrixView dst, ConstMatrixView src, Transposition op) const;
+
+    /** Lets x answer the change of the fields too. */
+    void
+    finish(MatrixView x, ConstMatrixView z, Transposition op) const;
 
     std::size_t
     memory_consumption() const;
 
+    /** Without K and the preconditioner. The moments may have the bodies' sectors. */
+    static Cost
+    cost(const Bodies &bodies, double rank, bool has_sectors, Precision precision);
+
+    /** May be null. */
+    std::unique_ptr<const Operator> preconditioner;
+
   private:
-    struct Body
-    {
-      QRFactorization incoming;
-
-      /** V inv(D). */
-      Matrix response;
-
-      /** V inv(D) Q. */
-      Matrix scattering;
-
-      /** Where the body starts in z. */
-      std::size_t offset;
-    };
-
-    template <typename Number>
-    BasicMatrixView<Number>
-    columns(std::size_t piece, Number *z) const;
-
-    /** Adds T K moments to z. */
-    void
-    add_incoming(const Matrix &moments, MatrixView z) const;
-
-    /** A vector in the bodies' numbering. It lies in @p storage, unless that is the outer one. */
-    template <typename Number>
-    Number *
-    grouped(Number *vector, LargeArray<Complex> &storage) const;
-
     const std::shared_ptr<const BodyInverse> inverse;
     const std::shared_ptr<const FarField>    far_field;
     const Renumbering                        renumbering;
-    const Transposition                      op;
-    std::vector<Body>                        bodies;
-    std::size_t                              n_unknowns = 0;
+
+    /** For each body: inv(D) U, and T. */
+    std::vector<SectorMatrix> responses;
+    std::vector<SectorMatrix> scattering;
   };
 } // namespace bragg::internal
 

@@ -30,6 +30,13 @@ namespace bragg::internal
     void
     to_outer(Complex *outer, const Complex *inner) const;
 
+    /** In place, where both numberings have the same length. */
+    void
+    to_inner(MatrixView vectors) const;
+
+    void
+    to_outer(MatrixView vectors) const;
+
   private:
     struct Run
     {

@@ -1,70 +1,10 @@
 #ifndef bragg_operators_split_operator_h
 #define bragg_operators_split_operator_h
 
-#include <bragg/numerics/operator.h>
-#include <bragg/numerics/precision.h>
-#include <bragg/operators/block_convolution.h>
-#include <bragg/operators/far_field_basis.h>
-#include <bragg/operators/periodicity.h>
-
-#include <memory>
+#include <bragg/operators/far_field.h>
 
 namespace bragg::internal
 {
-  /** U K V: the interactions of all cells that are not near each other. */
-  class FarField
-  {
-  public:
-    FarField(const std::shared_ptr<const Discretization> &discretization,
-             std::unique_ptr<FarFieldBasis>               basis,
-             const std::vector<Offset>                   &near_offsets,
-             Precision                                    precision,
-             BlockSymmetry                                symmetry);
-
-    /** Adds U K V src, or its transpose, to dst. */
-    void
-    add_product(MatrixView dst, ConstMatrixView src, Transposition op) const;
-
-    /** A column for each vector, which holds the moments site by site. */
-    Matrix
-    zero_moments(std::size_t n_vectors) const;
-
-    /** Adds op(factor) * columns to the moments of the piece's sites. */
-    void
-    collect(std::size_t     piece,
-            const Matrix   &factor,
-            Transposition   op,
-            ConstMatrixView columns,
-            Complex        *moments) const;
-
-    /** Adds op(factor) * the moments of the piece's sites to the columns. */
-    void
-    distribute(std::size_t    piece,
-               const Matrix  &factor,
-               Transposition  op,
-               const Complex *moments,
-               MatrixView     columns) const;
-
-    /** K times the moments. */
-    Matrix
-    translate(const Matrix &moments, Transposition op) const;
-
-    std::size_t
-    memory_consumption() const;
-
-    static Cost
-    cost(const Discretization &discretization,
-         double                rank,
-         Precision             precision,
-         BlockSymmetry         symmetry);
-
-    const std::shared_ptr<const Discretization> discretization;
-    const std::unique_ptr<const FarFieldBasis>  basis;
-
-  private:
-    std::unique_ptr<Operator> convolution;
-  };
-
   /** S + U K V. */
   class SplitOperator : public BlockOperator
   {

@@ -33,7 +33,7 @@ namespace bragg::internal
     Precision precision = Precision::full;
 
     /** If set, iterations need only work in the bodies' small scattering space. */
-    std::function<std::shared_ptr<const ReducedSystem>(Transposition)> make_reduced_system;
+    std::function<std::shared_ptr<const ReducedSystem>()> make_reduced_system;
 
     /** The time that the matrix took, without the preconditioner. */
     double assembly_seconds = 0;

@@ -1,0 +1,34 @@
+#ifndef bragg_assembly_mirrors_h
+#define bragg_assembly_mirrors_h
+
+#include <bragg/assembly/discretization.h>
+#include <bragg/numerics/sector_basis.h>
+
+namespace bragg::internal
+{
+  /** Perpendicular planes in which a piece is its own image, with its unknowns and its surfaces. */
+  struct Mirrors
+  {
+    /**
+     * Over a ground only upright planes count. The tolerance is the operator's, and bounds how far
+     * the images may be off.
+     */
+    Mirrors(const Discretization &discretization, std::size_t piece, double tolerance);
+
+    /** On every plane, and relative to the site. */
+    Vector3 center;
+
+    /** For each plane. */
+    std::vector<Vector3>     normals;
+    std::vector<Permutation> element_images;
+    std::vector<Permutation> dof_images;
+  };
+
+  inline Vector3
+  mirrored(const Vector3 &vector, const Vector3 &normal)
+  {
+    return vector - 2 * dot(vector, normal) * normal;
+  }
+} // namespace bragg::internal
+
+#endif

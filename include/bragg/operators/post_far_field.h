@@ -1,0 +1,17 @@
+#ifndef bragg_operators_post_far_field_h
+#define bragg_operators_post_far_field_h
+
+#include <bragg/operators/far_field.h>
+#include <bragg/operators/post_grid.h>
+
+namespace bragg::internal
+{
+  /** U K V between posts, with the moments on a grid. Null if that misses the relative error. */
+  std::shared_ptr<const FarField>
+  make_post_far_field(const Bodies &bodies, const Equation &equation, const PostGrid &grid, double error);
+
+  Cost
+  post_far_field_cost(const Bodies &bodies, const Equation &equation, const PostGrid &grid);
+} // namespace bragg::internal
+
+#endif

@@ -1,0 +1,262 @@
+#include <bragg/assembly/blocks.h>
+#include <bragg/assembly/element_integrator.h>
+#include <bragg/numerics/factorizations.h>
+#include <bragg/numerics/parallel.h>
+#include <bragg/operators/dense_operator.h>
+#include <bragg/operators/post_far_field.h>
+
+#include <algorithm>
+#include <random>
+
+namespace bragg::internal
+{
+  namespace
+  {
+    constexpr double samples_per_source = 1.7;
+
+    /** From the bottom of the post, in steps. */
+    std::pair<double, double>
+    extent(const ElementGeometry &element, const PostGrid &grid)
+    {
+      std::pair<double, double> result{HUGE_VAL, -HUGE_VAL};
+      for (const ReferencePoint &node : geometry_nodes(element.shape, 2))
+        {
+          const double height =
+            (dot(element.center + element.evaluate(node).position, grid.outline.direction) - grid.outline.bottom) / grid.step;
+          result = {std::min(result.first, height), std::max(result.second, height)};
+        }
+      return result;
+    }
+
+    /** Steps that hold any element, and the rays that cross the post at a slant. */
+    int
+    window_length(const Discretization &bodies, const PostGrid &grid)
+    {
+      double longest = 4 + 0.35 * grid.green.modulus() * grid.outline.perimeter / (2 * pi);
+      for (const PieceDofs &piece : bodies.pieces)
+        for (const ElementGeometry &element : piece.elements)
+          {
+            const auto [low, high] = extent(element, grid);
+            longest                = std::max(longest, high - low);
+          }
+      return std::min(grid.n_steps, static_cast<int>(longest + 1.5));
+    }
+
+    /**
+     * Fits the strengths on a few rings to a field on a tube round them, which reaches the nearest
+     * posts. The grid is the same all along, so one fit serves every element.
+     */
+    class Window
+    {
+    public:
+      Window(const PostGrid &grid, const int length, const double error)
+        : length(length)
+        , grid(grid)
+      {
+        const int n_rings = length + 2 * PostGrid::margin;
+        place_samples(n_rings);
+        std::vector<Target> sources;
+        for (int z = 0; z < n_rings; ++z)
+          for (const Target &point : grid.ring)
+            sources.push_back({point.position + (z - 0.5 * (n_rings - 1)) * grid.step * grid.outline.direction, point.normal});
+        fields = Matrix(samples.size(), sources.size());
+        simd::add_point_interactions(grid.green.kernel(Path::direct, {1., 0., grid.mixing, 0.}), make_batch(samples),
+                                     make_batch(sources), fields.view());
+        weigh(fields.view());
+
+        // The damping keeps the strengths small, and with them the noise of single precision.
+        const double damping = 0.1 * error * frobenius_norm(fields.view()) / std::sqrt(sources.size());
+        Matrix       damped(samples.size() + sources.size(), sources.size());
+        copy(fields.view(), damped.view().rows(0, samples.size()));
+        for (std::size_t j = 0; j < sources.size(); ++j)
+          damped(samples.size() + j, j) = damping;
+        const QRFactorization factors(std::move(damped));
+        solver = transposed(factors.q.view().rows(0, samples.size()));
+        std::transform(solver.view().data, solver.view().data + samples.size() * sources.size(), solver.view().data,
+                       [](const Complex &value) { return std::conj(value); });
+        solve_upper_triangular(factors.r.view(), solver.view());
+      }
+
+      /** For the window that starts so many steps up the post. */
+      std::vector<Target>
+      samples_at(const int first_step) const
+      {
+        std::vector<Target> moved = samples;
+        for (Target &sample : moved)
+          sample.position += (grid.outline.bottom + (first_step + 0.5 * length) * grid.step) * grid.outline.direction;
+        return moved;
+      }
+
+      /** Returns the squared norms of the misfit and of the field, for a random sum of the columns. */
+      std::array<double, 2>
+      fit(const MatrixView sampled, const MatrixView strengths, const std::size_t seed) const
+      {
+        weigh(sampled);
+        multiply(solver.view(), sampled, strengths);
+
+        std::minstd_rand                       random(seed + 1);
+        std::uniform_real_distribution<double> angle(0, 2 * pi);
+        ComplexVector                          mixture(sampled.n_columns);
+        std::generate(mixture.begin(), mixture.end(), [&]() { return std::polar(1., angle(random)); });
+        ComplexVector field(sampled.n_rows);
+        ComplexVector sources(strengths.n_rows);
+        multiply(sampled, as_column(mixture), as_column(field));
+        multiply(strengths, as_column(mixture), as_column(sources));
+        const double size = frobenius_norm(as_column(field));
+        multiply(fields.view(), as_column(sources), as_column(field), -1., 1.);
+        return {std::pow(frobenius_norm(as_column(field)), 2), size * size};
+      }
+
+      const int length;
+
+    private:
+      /** At equal angles from the window, as far as any post or image reaches. */
+      void
+      place_samples(const int n_rings)
+      {
+        const PostOutline &outline  = grid.outline;
+        const double       distance = outline.gap + outline.perimeter / (2 * pi);
+        const auto         height   = [&](const double angle) {
+          return std::hypot(n_rings * grid.step / 2, distance / std::sin(angle)) * std::cos(angle);
+        };
+        const double farthest = (grid.rings.ground ? 2 : 1) * (outline.top - outline.bottom) + outline.gap;
+        const double least    = std::atan(outline.gap / farthest);
+        const int    n_levels = 2 * n_rings + 2;
+        const std::vector<Target> tube = outline.ring(
+          2 * static_cast<std::size_t>(samples_per_source * static_cast<double>(grid.ring.size()) / 2) + 2, outline.gap);
+        for (int level = 0; level < n_levels; ++level)
+          {
+            const double z = height(least + (pi - 2 * least) * level / (n_levels - 1));
+            for (std::size_t i = level % 2; i < tube.size(); i += 2)
+              {
+                samples.push_back({tube[i].position + z * outline.direction, {}});
+                weights.push_back(std::sqrt(std::hypot(1., std::max(0., std::abs(z) - length * grid.step / 2) / outline.gap)));
+              }
+          }
+      }
+
+      void
+      weigh(const MatrixView sampled) const
+      {
+        for (std::size_t j = 0; j < sampled.n_columns; ++j)
+          for (std::size_t i = 0; i < sampled.n_rows; ++i)
+            sampled(i, j) *= weights[i];
+      }
+
+      const PostGrid     &grid;
+      std::vector<Target> samples;
+      std::vector<double> weights;
+      Matrix              fields;
+      Matrix              solver;
+    };
+
+    bool
+    shares_mirrors(const Mirrors &mirrors, const PostOutline &outline)
+    {
+      const auto is_same = [&](const Vector3 &a, const Vector3 &b) {
+        return norm(a - b) < 1e-9 && std::abs(dot(mirrors.center - outline.mirror_center, a)) < 1e-9 * outline.perimeter;
+      };
+      return std::equal(mirrors.normals.begin(), mirrors.normals.end(), outline.mirror_normals.begin(),
+                        outline.mirror_normals.end(), is_same);
+    }
+
+    /** Sets one body's V and U. Returns the larger of their relative errors. */
+    double
+    fit_body(const Discretization &bodies, const std::size_t body, const Equation &equation, const PostGrid &grid,
+             const Window &window, SectorMatrix &outgoing, SectorMatrix &incoming)
+    {
+      const PieceDofs &dofs = bodies.pieces[body];
+      Equation         sampled = equation;
+      sampled.tolerance /= 2; // Quadrature errors are not of low rank.
+      sampled.value_weight      = 1.;
+      sampled.derivative_weight = 0.;
+      std::vector<std::array<std::array<double, 2>, 2>> errors(dofs.elements.size());
+      parallel_for(dofs.elements.size(), [&](const std::size_t e) {
+        const std::size_t first = dofs.first_dof[e];
+        const std::size_t count = dofs.first_dof[e + 1] - first;
+        if (outgoing.columns->orbit_from(first) == nullptr)
+          return;
+        const auto [low, high] = extent(dofs.elements[e], grid);
+        const int first_step = std::clamp<int>(static_cast<int>(std::lround((low + high - window.length) / 2)), 0, grid.n_steps - window.length);
+        const std::vector<Target> samples = window.samples_at(first_step);
+        for (unsigned int side = 0; side < 2; ++side)
+          {
+            // By reciprocity, a row of the operator is the field of a source at its collocation point.
+            Matrix fields(samples.size(), count);
+            if (side == 0)
+              ElementIntegrator(sampled).add(dofs.elements[e], equation.layers[bodies.structure.pieces[body].surfaces[e]],
+                                             samples, -1, 1., fields.view());
+            else
+              simd::add_point_interactions(
+                grid.green.kernel(Path::direct, {equation.value_weight, 0., equation.derivative_weight, 0.}),
+                make_batch(samples), make_batch({&dofs.collocation_points[first], &dofs.collocation_points[first] + count}),
+                fields.view());
+            Matrix moments(grid.rank(), count);
+            errors[e][side] = window.fit(
+              fields.view(),
+              moments.view().rows(first_step * grid.ring.size(), (window.length + 2 * PostGrid::margin) * grid.ring.size()), e);
+            (side == 0 ? outgoing : incoming).set_columns(first, moments.view());
+          }
+      });
+
+      double largest = 0;
+      for (unsigned int side = 0; side < 2; ++side)
+        {
+          std::array<double, 2> sums = {};
+          for (const auto &of_element : errors)
+            sums = {sums[0] + of_element[side][0], sums[1] + of_element[side][1]};
+          if (!(sums[0] <= largest * largest * sums[1]))
+            largest = std::sqrt(sums[0] / sums[1]);
+        }
+      return largest;
+    }
+  } // namespace
+
+  std::shared_ptr<const FarField>
+  make_post_far_field(const Bodies &bodies, const Equation &equation, const PostGrid &grid, const double error)
+  {
+    const Discretization &discretization = *bodies.discretization;
+    const Window          window(grid, window_length(discretization, grid), error);
+    const auto            symmetric = std::make_shared<SectorBasis>(grid.rank(), grid.mirror_images());
+
+    std::array<FarField::Factors, 2> factors;
+    for (std::size_t body = 0; body < discretization.pieces.size(); ++body)
+      {
+        const bool is_symmetric = shares_mirrors(bodies.mirrors[body], grid.outline);
+        for (FarField::Factors &side : factors)
+          side.emplace_back(is_symmetric ? symmetric : std::make_shared<SectorBasis>(grid.rank()),
+                            is_symmetric ? bodies.sectors[body] : std::make_shared<SectorBasis>(discretization.pieces[body].size()),
+                            equation.precision());
+        const double found = fit_body(discretization, body, equation, grid, window, factors[0].back(), factors[1].back());
+        if (getenv("T_DEBUG")) fprintf(stderr, "dbg grid ring %zu steps %d window %d sectors %u n %zu error %.1e allowed %.1e\n", grid.ring.size(), grid.n_steps, window.length, factors[0].back().rows->n_sectors(), discretization.pieces[body].size(), found, error);
+        if (!(found <= error))
+          return nullptr;
+      }
+    return std::make_shared<FarField>(
+      bodies.discretization, std::move(factors),
+      make_block_convolution(grid.rings, grid.ring.size(), equation.precision(), BlockSymmetry::reciprocal,
+                             [&](const Offset &offset, const MatrixView block) { grid.add_translation(offset, block, true); }));
+  }
+
+  Cost
+  post_far_field_cost(const Bodies &bodies, const Equation &equation, const PostGrid &grid)
+  {
+    const Discretization &discretization = *bodies.discretization;
+    const auto            ring_size      = static_cast<double>(grid.ring.size());
+    const double n_sources = ring_size * (window_length(discretization, grid) + 2 * PostGrid::margin);
+    const double n_samples = 1.1 * samples_per_source * n_sources;
+    Cost total = block_convolution_cost(grid.rings, ring_size, equation.precision(), BlockSymmetry::reciprocal);
+    total.assembly_seconds +=
+      static_cast<double>(grid.rings.n_offsets()) * ring_size * ring_size / machine::kernel_values_per_second +
+      40 * n_samples * n_sources * n_sources / machine::flops_per_second;
+    for (std::size_t body = 0; body < discretization.pieces.size(); ++body)
+      {
+        const double n_fitted = static_cast<double>(discretization.pieces[body].size()) /
+                                (shares_mirrors(bodies.mirrors[body], grid.outline) ? bodies.sectors[body]->n_sectors() : 1);
+        total.assembly_seconds += n_fitted * n_samples *
+                                  (16 * n_sources / machine::flops_per_second + seconds_per_entry(discretization, equation));
+        total.bytes += 2 * n_fitted * static_cast<double>(grid.rank()) * bytes_per_number(equation.precision());
+      }
+    return total;
+  }
+} // namespace bragg::internal
