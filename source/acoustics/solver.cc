@@ -91,8 +91,10 @@ namespace bragg::internal
           iterate(matrix, {}, x, b);
           max_steps = settings.max_steps;
         }
+      const Stopwatch dbg;
       if (!(system.make_reduced_system || tries_without) || any_goes_on())
         iterate(matrix, preconditioner(), x, b);
+      if (getenv("T_DEBUG") && !system.make_reduced_system) fprintf(stderr, "dbg n %zu x %zu pieces %zu cell %zu assembly %.2f precond %.2f its %u in %.2f product %.3f MB %zu\n", b.n_rows, b.n_columns, solver.discretization->pieces.size(), solver.discretization->n_dofs_per_cell(), solver.assembly_seconds, solver.preconditioner_seconds, columns[0].statistics.iterations, dbg.seconds(), product_seconds, system.matrix->memory_consumption() >> 20);
       for (Progress &column : columns)
         column.statistics.converged = column.statistics.residual <= tolerance;
     }

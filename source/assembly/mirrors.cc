@@ -145,4 +145,13 @@ namespace bragg::internal
           }
       }
   }
+
+  std::optional<std::size_t>
+  Mirrors::find(const Vector3 &point, const Vector3 &normal, const double slack) const
+  {
+    for (std::size_t m = 0; m < normals.size(); ++m)
+      if (norm(cross(normals[m], normal)) < 1e-12 && std::abs(dot(point - center, normal)) <= slack)
+        return m;
+    return std::nullopt;
+  }
 } // namespace bragg::internal

@@ -40,20 +40,30 @@ namespace bragg::internal
                          derivative * std::max(equation.green.modulus(), 1 / radius));
   }
 
-  double
-  rounding_error(const Discretization &discretization, const Equation &equation)
+  namespace
   {
-    // The hypersingular entries of a row are large and cancel on smooth vectors; their rounding
-    // errors do not.
-    const double points_across = discretization.mean_degree() + 1;
-    const double cancellation  = derivative_length(discretization, equation) * points_across *
-                                points_across * inverse_element_width(discretization);
-    return 2e-7 * cancellation;
-  }
+    /** Single precision if a product's rounding stays within the tolerance when so magnified. */
+    Precision
+    precision_within(const Discretization &discretization, const Equation &equation, const double magnification)
+    {
+      // The hypersingular entries of a row are large and cancel on smooth vectors; their rounding
+      // errors do not.
+      const double points_across = discretization.mean_degree() + 1;
+      const double cancellation  = derivative_length(discretization, equation) * points_across *
+                                  points_across * inverse_element_width(discretization);
+      return 2e-7 * magnification * cancellation < equation.tolerance ? equation.precision() : Precision::full;
+    }
+  } // namespace
 
   Precision
   near_field_precision(const Discretization &discretization, const Equation &equation)
   {
-    return rounding_error(discretization, equation) < equation.tolerance ? equation.precision() : Precision::full;
+    return precision_within(discretization, equation, 1);
+  }
+
+  Precision
+  own_block_precision(const Discretization &discretization, const Equation &equation)
+  {
+    return precision_within(discretization, equation, 20);
   }
 } // namespace bragg::internal

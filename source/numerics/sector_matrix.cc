@@ -109,6 +109,9 @@ namespace bragg::internal
     return {entries + block_starts[sector], rows->size(sector), columns->size(sector), rows->size(sector)};
   }
 
+  template MatrixView
+  SectorMatrix::block(unsigned int) const;
+
   // The images of a column are the mirrored column, so their signed sum is a multiple of its part
   // in the sector.
   void
@@ -269,7 +272,7 @@ namespace bragg::internal
   {
     const SectorBasis &basis = *factors.rows;
     with_number(factors.precision(), [&](auto zero) {
-      in_chunks(factors.block_starts.back(), columns.size(), [&](const std::size_t first, const std::size_t count) {
+in_chunks(factors.memory_consumption() / sizeof(zero), columns.size(), [&](const std::size_t first, const std::size_t count) {
         LargeArray<decltype(zero)> x(basis.size() * count);
         for_each_column(basis.size(), count, [&](const std::size_t j) {
           basis.fold(columns[first + j], x.data() + j * basis.size());

@@ -15,15 +15,6 @@ namespace bragg::internal
 {
   namespace
   {
-    /** No residual shows this rounding, and a resonance magnifies it. */
-    Precision
-    block_precision(const Discretization &bodies, Equation equation)
-    {
-      const Precision least = equation.precision();
-      equation.tolerance /= 20;
-      return std::max(least, rounding_error(bodies, equation) < equation.tolerance ? Precision::single : Precision::full);
-    }
-
     /** What one piece of the cells does to its body, from each layer in which it is. */
     class SourcePiece
     {
@@ -157,13 +148,13 @@ namespace bragg::internal
   BodyBlocks::BodyBlocks(const Bodies &bodies, const Equation &equation, const NearField *known)
     : discretization(bodies.discretization)
   {
-    const Precision precision = block_precision(*discretization, equation);
+    const Precision precision = own_block_precision(*discretization, equation);
     for (std::size_t body = 0; body < bodies.members.size(); ++body)
       {
         SectorMatrix &block = blocks.emplace_back(bodies.sectors[body], bodies.sectors[body], precision);
         if (known != nullptr)
           {
-            block.set_columns(0, known->own_block(body).view());
+            block.set_columns(0, known->own_block(body).dense().view());
             continue;
           }
         for (const std::size_t piece : pieces_of(bodies.members[body]))
@@ -206,7 +197,7 @@ namespace bragg::internal
     const Discretization &cells     = *bodies.cells;
     const double          per_entry = seconds_per_entry(cells, equation);
     const double          per_row   = seconds_per_singular_row(cells, equation);
-    const double number_size = bytes_per_number(block_precision(*bodies.discretization, equation));
+    const double number_size = bytes_per_number(own_block_precision(*bodies.discretization, equation));
     Cost         total;
     for (std::size_t body = 0; body < bodies.members.size(); ++body)
       {

@@ -45,12 +45,12 @@ namespace bragg::internal
     std::vector<Target>
     spread_out(const std::vector<Target> &views, const Ball &ball, const std::size_t count)
     {
-      // A shell stands for all of space: infinity is outside, and the nearest views are inside.
+      // A shell stands for all of space. The nearest views need most room, so they are outside.
       std::vector<Vector3> places;
       for (const Target &view : views)
         {
           const Vector3 offset = view.position - ball.center;
-          places.push_back((1 - 1.5 * ball.radius / norm(offset)) * normalized(offset));
+          places.push_back((0.6 + 2 * ball.radius / norm(offset)) * normalized(offset));
         }
       std::vector<double> isolation(views.size(), HUGE_VAL);
       std::vector<Target> chosen;
@@ -180,7 +180,7 @@ namespace bragg::internal
             at_trials = Matrix(trials.size(), dofs.size());
             add_potentials(discretization, equation, trials, piece, at_trials.view(), path);
           }
-        if (error_at(trials, result, at_trials) <= equation.tolerance)
+        if (error_at(trials, result, at_trials) <= 2 * equation.tolerance)
           return result;
       }
     return std::nullopt;

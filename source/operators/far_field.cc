@@ -25,7 +25,8 @@ namespace bragg::internal
                        const Precision            precision,
                        const BlockSymmetry        symmetry)
     {
-      std::set<std::pair<Index3, bool>> near;
+    if (getenv("T_DEBUG")) fprintf(stderr, "dbg rank %zu near %zu\n", basis.rank(), near_offsets.size());
+    std::set<std::pair<Index3, bool>> near;
       for (const Offset &offset : near_offsets)
         near.emplace(offset.index, offset.mirrored);
       return make_block_convolution(periodicity, basis.rank(), precision, symmetry,

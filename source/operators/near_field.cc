@@ -1,8 +1,12 @@
-#include <bragg/assembly/blocks.h>
+#include <bragg/assembly/element_integrator.h>
+#include <bragg/assembly/mirrors.h>
 #include <bragg/assembly/rounding.h>
+#include <bragg/numerics/parallel.h>
 #include <bragg/numerics/thread_guard.h>
 #include <bragg/operators/dense_operator.h>
 #include <bragg/operators/near_field.h>
+
+#include <omp.h>
 
 #include <algorithm>
 
@@ -10,6 +14,8 @@ namespace bragg::internal
 {
   namespace
   {
+    /** Of the tolerance, for each column of a neighbour's block. */
+    constexpr double compression_share = 0.02;
     bool
     same_pairs(const std::vector<SitePair> &a, const std::vector<SitePair> &b)
     {
@@ -30,6 +36,8 @@ namespace bragg::internal
     /** A cell and its mirror image share a block where they couple the same sites. */
     struct SharedPairs
     {
+      /** The target and the source. */
+      std::array<std::size_t, 2> pieces;
       std::vector<SitePair>  columns;
       std::vector<Placement> placements;
     };
@@ -51,10 +59,58 @@ namespace bragg::internal
             return same_pairs(other.columns, columns);
           });
           if (group == result.end())
-            group = result.insert(group, {std::move(columns), {}});
+            group = result.insert(group, {{target_piece, source_piece}, std::move(columns), {}});
           group->placements.push_back(neighbour.placement);
         }
       return result;
+    }
+
+    /** For each piece, by the mirrors that all have and in which the lattice lies. */
+    std::vector<SectorMatrix::Basis>
+    common_sectors(const Discretization &discretization, const double tolerance)
+    {
+      std::vector<Mirrors> mirrors;
+      for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
+        mirrors.emplace_back(discretization, p, tolerance);
+      const Lattice                        &lattice = discretization.structure.lattice;
+      std::vector<std::vector<Permutation>> images(mirrors.size());
+      for (const Vector3 &normal : mirrors[0].normals)
+        {
+          bool is_common = true;
+          for (unsigned int d = 0; d < 3; ++d)
+            is_common = is_common && (lattice.cells[d] == 1 || std::abs(dot(normal, normalized(lattice.vectors[d]))) < 1e-13);
+          const double slack = 1e-3 * tolerance * discretization.pieces[0].elements[0].radius;
+          for (const Mirrors &own : mirrors)
+            is_common = is_common && own.find(mirrors[0].center, normal, slack);
+          for (std::size_t p = 0; p < mirrors.size() && is_common; ++p)
+            images[p].push_back(mirrors[p].dof_images[*mirrors[p].find(mirrors[0].center, normal, slack)]);
+        }
+      std::vector<SectorMatrix::Basis> bases;
+      for (std::size_t p = 0; p < mirrors.size(); ++p)
+        bases.push_back(std::make_shared<SectorBasis>(discretization.pieces[p].size(), images[p]));
+      return bases;
+    }
+
+    void
+    integrate(const Discretization &discretization, const Equation &equation, const SharedPairs &group, SectorMatrix &block)
+    {
+      const auto [p, q]       = group.pieces;
+      const PieceDofs &source = discretization.pieces[q];
+      std::vector<std::vector<Target>> targets;
+      for (const Placement &placement : group.placements)
+        for (Target &target : targets.emplace_back(discretization.pieces[p].collocation_points))
+          target = placement.target(target);
+      parallel_for(source.elements.size(), [&](const std::size_t e) {
+        const unsigned int first = source.first_dof[e];
+        if (block.columns->orbit_from(first) == nullptr)
+          return;
+        Matrix columns(discretization.pieces[p].size(), source.first_dof[e + 1] - first);
+        for (std::size_t i = 0; i < targets.size(); ++i)
+          ElementIntegrator(equation, group.placements[i].path())
+            .add(source.elements[e], equation.layers[discretization.structure.pieces[q].surfaces[e]], targets[i],
+                 p == q && group.placements[i].is_identity() ? std::ptrdiff_t{first} : -1, group.placements[i].factor, columns.view());
+        block.set_columns(first, columns.view());
+      });
     }
   } // namespace
 
@@ -79,24 +135,35 @@ namespace bragg::internal
                        const Equation                              &equation,
                        const std::vector<Neighbour>                &neighbours)
     : discretization(discretization)
-    , own_blocks(discretization->pieces.size())
-    , other_blocks(discretization, near_field_precision(*discretization, equation))
   {
-    const std::vector<PieceDofs> &pieces = discretization->pieces;
-    for (std::size_t p = 0; p < pieces.size(); ++p)
-      for (std::size_t q = 0; q < pieces.size(); ++q)
-        for (const SharedPairs &group : group_by_pairs(*discretization, p, q, neighbours))
-          {
-            ThreadGuard::adjust();
-            Matrix block(pieces[p].size(), pieces[q].size());
-            for (const Placement &placement : group.placements)
-                add_block(*discretization, equation, p, q, placement, block.view());
-            if (p == q &&
-                couples_each_site_with_itself(group.columns, discretization->structure.pieces[p]))
-              own_blocks[p] = std::move(block);
-            else
-              other_blocks.insert(p, q, group.columns, std::move(block));
-          }
+    const std::vector<SectorMatrix::Basis> bases = common_sectors(*discretization, equation.tolerance);
+    std::vector<SharedPairs>               groups;
+    for (std::size_t p = 0; p < bases.size(); ++p)
+      for (std::size_t q = 0; q < bases.size(); ++q)
+        for (SharedPairs &group : group_by_pairs(*discretization, p, q, neighbours))
+          if (p == q && couples_each_site_with_itself(group.columns, discretization->structure.pieces[p]))
+            integrate(*discretization, equation, group,
+                      own_blocks.emplace_back(bases[p], bases[p], own_block_precision(*discretization, equation)));
+          else
+            groups.push_back(std::move(group));
+
+    // Only the free term gives the blocks' errors a scale.
+    const double error = equation.include_jump ? compression_share * equation.tolerance * std::abs(equation.value_weight) : 0;
+    other_blocks = SharedBlocks::create(discretization, bases, groups.size(), near_field_precision(*discretization, equation));
+    const auto set_block = [&](const std::size_t number) {
+      const SharedPairs &group = groups[number];
+      SectorMatrix       block(bases[group.pieces[0]], bases[group.pieces[1]], Precision::full);
+      integrate(*discretization, equation, group, block);
+      other_blocks->set(number, group.pieces, group.columns, block,
+                        error * std::abs(equation.layers[discretization->structure.pieces[group.pieces[1]].surfaces[0]].double_layer));
+    };
+    ThreadGuard::adjust();
+    // With few blocks, the threads do better inside each of them.
+    if (groups.size() >= 8 * static_cast<std::size_t>(omp_get_max_threads()))
+      parallel_for(groups.size(), set_block);
+    else
+      for (std::size_t number = 0; number < groups.size(); ++number)
+        set_block(number);
   }
 
   std::size_t
@@ -108,13 +175,13 @@ namespace bragg::internal
   std::size_t
   NearField::memory_consumption() const
   {
-    std::size_t bytes = other_blocks.memory_consumption();
-    for (const Matrix &block : own_blocks)
+    std::size_t bytes = other_blocks->memory_consumption();
+    for (const SectorMatrix &block : own_blocks)
       bytes += block.memory_consumption();
     return bytes;
   }
 
-  const Matrix &
+  const SectorMatrix &
   NearField::own_block(const std::size_t piece) const
   {
     return own_blocks[piece];
@@ -126,11 +193,8 @@ namespace bragg::internal
                               const Transposition   op) const
   {
     for (std::size_t p = 0; p < own_blocks.size(); ++p)
-      for (std::size_t j = 0; j < src.n_columns; ++j)
-        multiply(own_blocks[p].view(), discretization->columns(p, &src(0, j)),
-                 discretization->columns(p, &dst(0, j)), 1., 0., op);
-    for (std::size_t j = 0; j < src.n_columns; ++j)
-      other_blocks.add_product(&dst(0, j), &src(0, j), op);
+      own_blocks[p].multiply(discretization->columns(p, dst), discretization->columns(p, src), op);
+    other_blocks->add_product(dst, src, op);
   }
 
   Cost

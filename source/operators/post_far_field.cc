@@ -153,11 +153,10 @@ namespace bragg::internal
     bool
     shares_mirrors(const Mirrors &mirrors, const PostOutline &outline)
     {
-      const auto is_same = [&](const Vector3 &a, const Vector3 &b) {
-        return norm(a - b) < 1e-9 && std::abs(dot(mirrors.center - outline.mirror_center, a)) < 1e-9 * outline.perimeter;
-      };
-      return std::equal(mirrors.normals.begin(), mirrors.normals.end(), outline.mirror_normals.begin(),
-                        outline.mirror_normals.end(), is_same);
+      for (std::size_t m = 0; m < outline.mirror_normals.size(); ++m)
+        if (mirrors.find(outline.mirror_center, outline.mirror_normals[m], 1e-12 * outline.perimeter) != m)
+          return false;
+      return mirrors.normals.size() == outline.mirror_normals.size();
     }
 
     /** Sets one body's V and U. Returns the larger of their relative errors. */

@@ -15,6 +15,10 @@ namespace bragg::internal
      */
     Mirrors(const Discretization &discretization, std::size_t piece, double tolerance);
 
+    /** The number of the plane with this normal that passes within @p slack of the point. */
+    std::optional<std::size_t>
+    find(const Vector3 &point, const Vector3 &normal, double slack) const;
+
     /** On every plane, and relative to the site. */
     Vector3 center;
 

@@ -11,13 +11,13 @@ namespace bragg::internal
   double
   derivative_length(const Discretization &discretization, const Equation &equation);
 
-  /** The relative error of a product, if the entries between nearby elements have single precision. */
-  double
-  rounding_error(const Discretization &discretization, const Equation &equation);
-
   /** The precision that the entries between nearby elements need. */
   Precision
   near_field_precision(const Discretization &discretization, const Equation &equation);
+
+  /** The same within a body, whose resonances magnify the rounding. */
+  Precision
+  own_block_precision(const Discretization &discretization, const Equation &equation);
 } // namespace bragg::internal
 
 #endif

@@ -68,17 +68,15 @@ namespace bragg::internal
     std::size_t
     memory_consumption() const;
 
-    Basis rows;
-    Basis columns;
-
-  private:
-    friend class SectorSolver;
-
     /** Number is that of the precision. */
     template <typename Number>
     BasicMatrixView<Number>
     block(unsigned int sector) const;
 
+    Basis rows;
+    Basis columns;
+
+  private:
     std::vector<std::size_t>                                     block_starts;
     std::variant<LargeArray<Complex>, LargeArray<SingleComplex>> storage;
   };

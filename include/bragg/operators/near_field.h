@@ -20,8 +20,8 @@ namespace bragg::internal
                const Neighbour      &neighbour);
 
   /**
-   * S: dense blocks between near cells, each applied to many pairs in one matrix product. A piece's
-   * own block is kept in full precision, and the others in near_field_precision().
+   * S: the blocks between near cells, each applied to many pairs in one matrix product. They are
+   * split by the mirrors that the whole lattice has.
    */
   class NearField : public BlockOperator
   {
@@ -37,7 +37,7 @@ namespace bragg::internal
     memory_consumption() const override;
 
     /** The action of a piece on itself that all its sites share. */
-    const Matrix &
+    const SectorMatrix &
     own_block(std::size_t piece) const;
 
     /** For one relative position with the given number of pairs. */
@@ -52,8 +52,8 @@ namespace bragg::internal
     apply_to_columns(MatrixView dst, ConstMatrixView src, Transposition op) const override;
 
     const std::shared_ptr<const Discretization> discretization;
-    std::vector<Matrix>                         own_blocks;
-    SharedBlocks                                other_blocks;
+    std::vector<SectorMatrix> own_blocks;
+    std::unique_ptr<SharedBlocks> other_blocks;
   };
 } // namespace bragg::internal
 

@@ -2,62 +2,43 @@
 #define bragg_operators_shared_blocks_h
 
 #include <bragg/assembly/discretization.h>
-#include <bragg/numerics/precision.h>
+#include <bragg/numerics/sector_matrix.h>
 #include <bragg/operators/neighbours.h>
-
-#include <memory>
 
 namespace bragg::internal
 {
-  /** Dense blocks between pieces, each of which couples many pairs of their sites. */
+  /** Blocks between pieces, each of which couples many pairs of their sites. */
   class SharedBlocks
   {
   public:
-    SharedBlocks(std::shared_ptr<const Discretization> discretization, Precision precision);
+    /** The pieces' bases have the same mirrors, which the blocks share. */
+    static std::unique_ptr<SharedBlocks>
+    create(std::shared_ptr<const Discretization> discretization,
+           std::vector<SectorMatrix::Basis>      bases,
+           std::size_t                           n_blocks,
+           Precision                             precision);
 
-    /** The pairs are columns of Discretization::columns(). None may occur twice on one side. */
-    void
-    insert(std::size_t                  target_piece,
-           std::size_t                  source_piece,
-           const std::vector<SitePair> &pairs,
-           Matrix                       entries);
+    virtual ~SharedBlocks() = default;
+
+    /**
+     * The pieces are the target and the source, and the pairs are their columns of
+     * Discretization::columns(). None may occur twice on one side. The entries have full precision.
+     * A block that is used often is stored as two factors, if these keep within the absolute
+     * @p error. Threads may set different blocks at once.
+     */
+    virtual void
+    set(std::size_t                       number,
+        const std::array<std::size_t, 2> &pieces,
+        const std::vector<SitePair>      &pairs,
+        const SectorMatrix               &entries,
+        double                            error) = 0;
 
     /** For Transposition::none or transpose. */
-    void
-    add_product(Complex *dst, const Complex *src, Transposition op) const;
+    virtual void
+    add_product(MatrixView dst, ConstMatrixView src, Transposition op) const = 0;
 
-    std::size_t
-    memory_consumption() const;
-
-  private:
-    /** Side 0 is the target, and side 1 the source. */
-    struct Block
-    {
-      std::array<std::size_t, 2> pieces;
-
-      /** For each column of a side, the other side's column, or -1. */
-      std::array<std::vector<int>, 2> partners;
-
-      Matrix                     full_entries;
-      std::vector<SingleComplex> single_entries;
-    };
-
-    /** Columns of the result that one thread works on. */
-    struct Chunk
-    {
-      std::size_t piece;
-      std::size_t first;
-      std::size_t end;
-    };
-
-    template <typename Number>
-    void
-    add_to_chunk(const Chunk &chunk, Complex *dst, const Complex *src, Transposition op) const;
-
-    const std::shared_ptr<const Discretization> discretization;
-    const Precision                             precision;
-    std::vector<Block>                          blocks;
-    std::vector<Chunk>                          chunks;
+    virtual std::size_t
+    memory_consumption() const = 0;
   };
 } // namespace bragg::internal
 
