@@ -91,10 +91,8 @@ namespace bragg::internal
           iterate(matrix, {}, x, b);
           max_steps = settings.max_steps;
         }
-      const Stopwatch dbg;
       if (!(system.make_reduced_system || tries_without) || any_goes_on())
         iterate(matrix, preconditioner(), x, b);
-      if (getenv("T_DEBUG") && !system.make_reduced_system) fprintf(stderr, "dbg n %zu x %zu pieces %zu cell %zu assembly %.2f precond %.2f its %u in %.2f product %.3f MB %zu\n", b.n_rows, b.n_columns, solver.discretization->pieces.size(), solver.discretization->n_dofs_per_cell(), solver.assembly_seconds, solver.preconditioner_seconds, columns[0].statistics.iterations, dbg.seconds(), product_seconds, system.matrix->memory_consumption() >> 20);
       for (Progress &column : columns)
         column.statistics.converged = column.statistics.residual <= tolerance;
     }
@@ -256,10 +254,8 @@ namespace bragg::internal
     void
     iterate_reduced()
     {
-      const Stopwatch dbg;
       if (!solver.reduced)
         solver.reduced = system.make_reduced_system();
-      if (getenv("T_DEBUG")) fprintf(stderr, "dbg assembly %.2f LU %.2f reduced %.2f\n", solver.assembly_seconds, solver.preconditioner_seconds, dbg.seconds());
       if (n_products == 0)
         solve_reduced(x, b);
       for (unsigned int round = 0;; ++round)
@@ -267,11 +263,8 @@ namespace bragg::internal
           Matrix excess(b.n_rows, b.n_columns);
           multiply(excess.view(), x);
           add(b, excess.view(), -1.);
-          const double dbg_before = columns[0].statistics.residual;
           for (std::size_t j = 0; j < b.n_columns; ++j)
             set_residual(j, frobenius_norm(excess.view().columns(j, 1)));
-          if (getenv("T_DEBUG")) fprintf(stderr, "dbg n %zu x %zu its %u reduced %.2e true %.2e tol %.1e at %.2f\n", b.n_rows, b.n_columns, columns[0].statistics.iterations, dbg_before, columns[0].statistics.residual, tolerance, dbg.seconds());
-          if (getenv("T_OP")) fprintf(stderr, "dbg operator error %.2e\n", operator_error() / 1.8);
           if (round == 4 || !any_goes_on())
             return;
 

@@ -13,6 +13,7 @@ find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(Boost CONFIG REQUIRED COMPONENTS program_options)
 find_package(ZLIB REQUIRED)
+find_library(BRAGG_DEFLATE deflate REQUIRED)
 find_library(BRAGG_HIGHWAY hwy REQUIRED)
 find_library(BRAGG_FFTW fftw3 REQUIRED)
 find_library(BRAGG_FFTW_SINGLE fftw3f REQUIRED)
@@ -26,4 +27,5 @@ add_library(bragg_dependencies INTERFACE)
 target_include_directories(bragg_dependencies SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
 target_link_libraries(bragg_dependencies INTERFACE
   ${BRAGG_OPENBLAS} ${BRAGG_LAPACKE} OpenMP::OpenMP_CXX MPI::MPI_CXX ${BRAGG_TBB} ${BRAGG_HIGHWAY}
-  ${BRAGG_FFTW} ${BRAGG_FFTW_SINGLE} Boost::program_options ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  ${BRAGG_FFTW} ${BRAGG_FFTW_SINGLE} ${BRAGG_DEFLATE} Boost::program_options ZLIB::ZLIB
+  ${CMAKE_DL_LIBS})

@@ -11,7 +11,6 @@ namespace bragg::internal
 {
   namespace
   {
-    double knob(const char *name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
 
     /** The rows across a barrier are solved together while they have no more moments than this. */
     constexpr std::size_t largest_block = 256;
@@ -46,11 +45,13 @@ namespace bragg::internal
                      const std::vector<Real>                        &b,
                      const BasicMatrixView<std::complex<Real>>       c)
     {
-      const auto gemm = std::get<std::is_same_v<Real, double> ? 0 : 1>(std::pair(cblas_dgemm, cblas_sgemm));
+      const auto gemm =
+        std::get < std::is_same_v<Real, double> ? 0 : 1 > (std::pair(cblas_dgemm, cblas_sgemm));
       const auto inner = static_cast<int>(a.n_columns);
-      gemm(CblasColMajor, CblasNoTrans, CblasNoTrans, static_cast<int>(2 * a.n_rows), static_cast<int>(c.n_columns), inner, 1,
-           reinterpret_cast<const Real *>(a.data), static_cast<int>(2 * a.stride), b.data(), inner, 0,
-           reinterpret_cast<Real *>(c.data), static_cast<int>(2 * c.stride));
+      gemm(CblasColMajor, CblasNoTrans, CblasNoTrans, static_cast<int>(2 * a.n_rows),
+           static_cast<int>(c.n_columns), inner, 1, reinterpret_cast<const Real *>(a.data),
+           static_cast<int>(2 * a.stride), b.data(), inner, 0, reinterpret_cast<Real *>(c.data),
+           static_cast<int>(2 * c.stride));
     }
 
     template <typename Number>
@@ -66,11 +67,12 @@ namespace bragg::internal
         , across(layout.width / layout.n_rows)
       {
         choose_waves(grid);
-        const Matrix            responses    = average_scattering(scattering);
+        const Matrix             responses    = average_scattering(scattering);
         const LargeArray<Number> interactions = average_interactions(grid);
         inverses = LargeArray<Number>(n_waves * n_blocks() * layout.block_size * layout.block_size);
         parallel_for(n_waves, [&](const std::size_t wave) {
-          invert(wave, {&responses(0, wave), &responses(0, wave) + responses.n_rows()}, interactions);
+          invert(wave, {&responses(0, wave), &responses(0, wave) + responses.n_rows()},
+                 interactions);
         });
       }
 
@@ -95,21 +97,25 @@ namespace bragg::internal
         return static_cast<std::size_t>(along.length) * across.length;
       }
 
-      /** Standing waves along the posts. Slow ones all but vanish at a free end and on soft ground. */
+      /** Standing waves along the posts. Slow ones all but vanish at a free end and on soft ground.
+       */
       void
       choose_waves(const PostGrid &grid)
       {
-        const bool is_on_hard_ground = knob("T_HARD", grid.rings.mirror_axis() == 0U && !grid.green.ground_wave &&
-                                       grid.rings.ground->reflection_coefficient.real() > 0);
-        const double shift = knob("T_SHIFT", is_on_hard_ground ? 0.5 : 1);
-        const int n_rings = lattice.cells[0];
+        const bool is_on_hard_ground =
+          grid.rings.mirror_axis() == 0U && !grid.green.ground_wave &&
+          grid.green.ground.value_or(Ground()).reflection_coefficient.real() > 0;
+        const double shift   = is_on_hard_ground ? 0.5 : 1;
+        const int    n_rings = lattice.cells[0];
         analysis.resize(n_rings * n_waves);
         synthesis.resize(n_rings * n_waves);
         for (std::size_t wave = 0; wave < n_waves; ++wave)
           {
-            const double phase_step = pi * (static_cast<double>(wave) + shift) / static_cast<double>(n_waves);
-            const auto   value      = [&](const int z) {
-              return std::cos(phase_step * (z - PostGrid::margin + 0.5) - (is_on_hard_ground ? 0 : pi / 2));
+            const double phase_step =
+              pi * (static_cast<double>(wave) + shift) / static_cast<double>(n_waves);
+            const auto value = [&](const int z) {
+              return std::cos(phase_step * (z - PostGrid::margin + 0.5) -
+                              (is_on_hard_ground ? 0 : pi / 2));
             };
             double square = 0;
             for (int z = PostGrid::margin; z < n_rings - PostGrid::margin; ++z)
@@ -117,12 +123,12 @@ namespace bragg::internal
             for (int z = 0; z < n_rings; ++z)
               {
                 const bool is_inside = z >= PostGrid::margin && z < n_rings - PostGrid::margin;
-                analysis[z + n_rings * wave]  = static_cast<Real>(is_inside ? value(z) / square : 0);
-                synthesis[wave + n_waves * z] = static_cast<Real>(value(z) * (is_inside ? 1 : knob("T_OUT", 1)));
+                analysis[z + n_rings * wave] = static_cast<Real>(is_inside ? value(z) / square : 0);
+                synthesis[wave + n_waves * z] = static_cast<Real>(value(z));
               }
             phase_steps.push_back(phase_step);
           }
-        reach = knob("T_REACH", is_on_hard_ground ? 2 : 1) * static_cast<double>(n_waves);
+        reach = (is_on_hard_ground ? 2 : 1) * static_cast<double>(n_waves);
       }
 
       /** A block for each wave, as a column. */
@@ -138,7 +144,7 @@ namespace bragg::internal
         std::vector<double> cosines;
         for (const double phase_step : phase_steps)
           for (int distance = 0; distance < n_rings; ++distance)
-            cosines.push_back(knob("T_DAMP", 1) * std::cos(phase_step * distance) / static_cast<double>(n_waves));
+            cosines.push_back(std::cos(phase_step * distance) / static_cast<double>(n_waves));
         Matrix result(ring_size * ring_size, n_waves);
         multiply_by_real<double>(diagonals.view(), cosines, result.view());
         return result;
@@ -152,33 +158,36 @@ namespace bragg::internal
       }
 
       /**
-       * By wave, place along the rows and difference across them, a block of K that is wrapped round.
-       * Each offset counts as often as it occurs, which also damps the endless lattice's resonances.
+       * By wave, place along the rows and difference across them, a block of K that is wrapped
+       * round. Each offset counts as often as it occurs, which also damps the endless lattice's
+       * resonances.
        */
       LargeArray<Number>
       average_interactions(const PostGrid &grid) const
       {
-        const std::size_t n_entries = ring_size * ring_size;
+        const std::size_t n_entries   = ring_size * ring_size;
         const auto        n_distances = static_cast<std::size_t>(reach);
         std::vector<Real> cosines;
         for (const double phase_step : phase_steps)
           for (std::size_t distance = 0; distance < n_distances; ++distance)
-            cosines.push_back(static_cast<Real>((distance == 0 ? 1 : 2) * (1 - static_cast<double>(distance) / reach) *
-                                                std::cos(phase_step * static_cast<double>(distance))));
+            cosines.push_back(static_cast<Real>(
+              (distance == 0 ? 1 : 2) * (1 - static_cast<double>(distance) / reach) *
+              std::cos(phase_step * static_cast<double>(distance))));
 
         const std::size_t  n_places = static_cast<std::size_t>(layout.length) * n_differences();
         LargeArray<Number> result(n_entries * n_places * n_waves);
         parallel_for(n_places, [&](const std::size_t place) {
-          const auto step       = static_cast<int>(place % layout.length);
-          const auto difference = static_cast<int>(place / layout.length);
+          const auto         step       = static_cast<int>(place % layout.length);
+          const auto         difference = static_cast<int>(place / layout.length);
           LargeArray<Number> sums(n_entries * n_distances);
           Matrix             block(ring_size, ring_size);
           std::fill_n(sums.data(), n_entries * n_distances, Number());
           for (const int a : {step, step - layout.length})
-            for (const int b : layout.n_rows > 1 ? std::vector{difference - layout.width + 1} :
-                                                   std::vector{difference, difference - layout.width})
+            for (const int b : layout.n_rows > 1 ?
+                                 std::vector{difference - layout.width + 1} :
+                                 std::vector{difference, difference - layout.width})
               {
-                const double weight = (1 - std::pow(1. * std::abs(a) / layout.length, knob("T_POW", 1))) *
+                const double weight = (1 - 1. * std::abs(a) / layout.length) *
                                       (layout.n_rows > 1 ? 1 : 1 - 1. * std::abs(b) / layout.width);
                 Offset offset;
                 offset.index[layout.along]     = a;
@@ -188,14 +197,17 @@ namespace bragg::internal
                     offset.index[0] = static_cast<int>(distance);
                     grid.add_translation(offset, block.view(), false);
                     for (std::size_t i = 0; i < n_entries; ++i)
-                      sums.data()[distance * n_entries + i] += Number(weight * std::exchange(block.view().data[i], 0.));
+                      sums.data()[distance * n_entries + i] +=
+                        Number(weight * std::exchange(block.view().data[i], 0.));
                   }
               }
-          multiply_by_real<Real>({sums.data(), n_entries, n_distances, n_entries}, cosines,
-                                 {result.data() + place * n_entries, n_entries, n_waves, n_entries * n_places});
+          multiply_by_real<Real>(
+            {sums.data(), n_entries, n_distances, n_entries}, cosines,
+            {result.data() + place * n_entries, n_entries, n_waves, n_entries * n_places});
         });
         parallel_for(n_waves, [&](const std::size_t wave) {
-          transform({result.data() + wave * n_entries * n_places, n_entries, n_places, n_entries}, FftDirection::forward);
+          transform({result.data() + wave * n_entries * n_places, n_entries, n_places, n_entries},
+                    FftDirection::forward);
         });
         return result;
       }
@@ -204,7 +216,8 @@ namespace bragg::internal
       void
       transform(const BasicMatrixView<Number> plane, const FftDirection direction) const
       {
-        const auto transform_lines = [&](const LineFft<Number> &fft, const std::size_t stride, const std::size_t line_stride) {
+        const auto transform_lines = [&](const LineFft<Number> &fft, const std::size_t stride,
+                                         const std::size_t line_stride) {
           std::vector<Number *> points(fft.length);
           for (std::size_t line = 0; line < plane.n_columns / fft.length && fft.length > 1; ++line)
             {
@@ -219,7 +232,9 @@ namespace bragg::internal
 
       /** Stores the inverses less the identity, with the transforms' factor in them. */
       void
-      invert(const std::size_t wave, const std::vector<Number> &response, const LargeArray<Number> &interactions)
+      invert(const std::size_t          wave,
+             const std::vector<Number> &response,
+             const LargeArray<Number>  &interactions)
       {
         const std::size_t   size      = layout.block_size;
         const auto          n         = static_cast<int>(size);
@@ -227,55 +242,74 @@ namespace bragg::internal
         const std::size_t   n_places  = static_cast<std::size_t>(layout.length) * n_differences();
         std::vector<Number> products(n_entries * n_places);
         for (std::size_t place = 0; place < n_places; ++place)
-          add_square_product(false, ring_size, ring_size, interactions.data() + (wave * n_places + place) * n_entries,
+          add_square_product(false, ring_size, ring_size,
+                             interactions.data() + (wave * n_places + place) * n_entries,
                              response.data(), &products[place * n_entries]);
 
         std::vector<Number> matrix(size * size);
         std::vector<int>    pivots(size);
         for (std::size_t number = 0; number < n_blocks(); ++number)
           {
-            const BasicMatrixView<Number> block{inverses.data() + (wave * n_blocks() + number) * size * size, size, size, size};
+            const BasicMatrixView<Number> block{
+              inverses.data() + (wave * n_blocks() + number) * size * size, size, size, size};
             for (std::size_t j = 0; j < size; ++j)
               {
                 for (int row = 0; row < layout.n_rows; ++row)
-                  std::copy_n(&products[(number + layout.length * (row + layout.n_rows - 1 - j / ring_size)) * n_entries +
-                                        j % ring_size * ring_size],
-                              ring_size, &block(row * ring_size, j));
+                  std::copy_n(
+                    &products[(number + layout.length * (row + layout.n_rows - 1 - j / ring_size)) *
+                                n_entries +
+                              j % ring_size * ring_size],
+                    ring_size, &block(row * ring_size, j));
                 block(j, j) += 1;
               }
             // A singular block stays without a preconditioner.
-            const bool is_regular = Lapack<Number>::getrf(LAPACK_COL_MAJOR, n, n, block.data, n, pivots.data()) == 0;
-            Lapack<Number>::getri(LAPACK_COL_MAJOR, n, block.data, n, pivots.data(), matrix.data(), n * n);
+            const bool is_regular =
+              Lapack<Number>::getrf(LAPACK_COL_MAJOR, n, n, block.data, n, pivots.data()) == 0;
+            Lapack<Number>::getri(LAPACK_COL_MAJOR, n, block.data, n, pivots.data(), matrix.data(),
+                                  n * n);
             for (std::size_t j = 0; j < size; ++j)
               block(j, j) -= 1;
-            std::transform(block.data, block.data + size * size, block.data, [&](const Number &value) {
-              return is_regular ? value / static_cast<Real>(n_blocks()) : Number();
-            });
+            std::transform(block.data, block.data + size * size, block.data,
+                           [&](const Number &value) {
+                             return is_regular ? value / static_cast<Real>(n_blocks()) : Number();
+                           });
           }
       }
 
       void
-      apply_to_columns(const MatrixView dst, const ConstMatrixView src, const Transposition /*op*/) const override
+      apply_to_columns(const MatrixView      dst,
+                       const ConstMatrixView src,
+                       const Transposition /*op*/) const override
       {
         const std::size_t  n_rows = layout.block_size * src.n_columns;
         const std::size_t  plane  = n_rows * n_blocks();
         const std::size_t  rank   = ring_size * lattice.cells[0];
         LargeArray<Number> waves(plane * n_waves);
-        // Calls the function with a post's first moment, its vector, its waves and room for its rings.
+        // Calls the function with a post's first moment, its vector, its waves and room for its
+        // rings.
         const auto for_each_post = [&](const auto &function) {
-          parallel_for(static_cast<std::size_t>(layout.length) * layout.width, [&](const std::size_t post) {
-            const Index3      index = lattice.index(static_cast<unsigned int>(post * lattice.cells[0]));
-            const std::size_t row   = index[3 - layout.along];
-            const std::size_t start = n_rows * index[layout.along] + (layout.n_rows > 1 ? ring_size : n_rows * layout.length) * row;
-            LargeArray<Number> rings(rank);
-            for (std::size_t j = 0; j < src.n_columns; ++j)
-              function(post * rank, j, BasicMatrixView<Number>{waves.data() + start + j * layout.block_size, ring_size, n_waves, plane},
-                       BasicMatrixView<Number>{rings.data(), ring_size, rank / ring_size, ring_size});
-          });
+          parallel_for(
+            static_cast<std::size_t>(layout.length) * layout.width, [&](const std::size_t post) {
+              const Index3 index =
+                lattice.index(static_cast<unsigned int>(post * lattice.cells[0]));
+              const std::size_t row = index[3 - layout.along];
+              const std::size_t start =
+                n_rows * index[layout.along] +
+                (layout.n_rows > 1 ? ring_size : n_rows * layout.length) * row;
+              LargeArray<Number> rings(rank);
+              for (std::size_t j = 0; j < src.n_columns; ++j)
+                function(
+                  post * rank, j,
+                  BasicMatrixView<Number>{waves.data() + start + j * layout.block_size, ring_size,
+                                          n_waves, plane},
+                  BasicMatrixView<Number>{rings.data(), ring_size, rank / ring_size, ring_size});
+            });
         };
 
-        for_each_post([&](const std::size_t first, const std::size_t j, const auto own_waves, const auto rings) {
-          std::transform(&src(first, j), &src(first, j) + rank, rings.data, [](const Complex &value) { return Number(value); });
+        for_each_post([&](const std::size_t first, const std::size_t j, const auto own_waves,
+                          const auto rings) {
+          std::transform(&src(first, j), &src(first, j) + rank, rings.data,
+                         [](const Complex &value) { return Number(value); });
           multiply_by_real<Real>(rings, analysis, own_waves);
         });
         parallel_for(n_waves, [&](const std::size_t wave) {
@@ -286,13 +320,15 @@ namespace bragg::internal
             {
               std::fill(product.begin(), product.end(), Number());
               add_square_product(false, layout.block_size, src.n_columns,
-                                 inverses.data() + (wave * n_blocks() + number) * layout.block_size * layout.block_size,
+                                 inverses.data() + (wave * n_blocks() + number) *
+                                                     layout.block_size * layout.block_size,
                                  &x(0, number), product.data());
               std::copy(product.begin(), product.end(), &x(0, number));
             }
           transform(x, FftDirection::backward);
         });
-        for_each_post([&](const std::size_t first, const std::size_t j, const auto own_waves, const auto rings) {
+        for_each_post([&](const std::size_t first, const std::size_t j, const auto own_waves,
+                          const auto rings) {
           multiply_by_real<Real>(own_waves, synthesis, rings);
           for (std::size_t i = 0; i < rank; ++i)
             dst(first + i, j) = src(first + i, j) + Complex(rings.data[i]);
@@ -322,10 +358,10 @@ namespace bragg::internal
   } // namespace
 
   std::unique_ptr<Operator>
-  make_bloch_preconditioner(const PostGrid &grid, const ConstMatrixView scattering, const Precision precision)
+  make_bloch_preconditioner(const PostGrid       &grid,
+                            const ConstMatrixView scattering,
+                            const Precision       precision)
   {
-    if (getenv("T_NOP"))
-      return nullptr;
     if (precision == Precision::single)
       return std::make_unique<BlochPreconditioner<SingleComplex>>(grid, scattering);
     return std::make_unique<BlochPreconditioner<Complex>>(grid, scattering);
@@ -335,11 +371,15 @@ namespace bragg::internal
   bloch_preconditioner_cost(const PostGrid &grid, const Precision precision)
   {
     const Layout layout(grid);
-    const double n_moments = static_cast<double>(grid.ring.size()) * grid.n_steps * layout.length * layout.width;
-    const double entries   = n_moments * static_cast<double>(layout.block_size);
-    const double bytes     = entries * bytes_per_number(precision);
-    return {8 * entries * static_cast<double>(layout.block_size) / machine::factorization_flops_per_second +
-              6 * n_moments * static_cast<double>(grid.ring.size()) / machine::kernel_values_per_second,
-            bytes / machine::bytes_per_second + n_moments * machine::seconds_per_transformed_number, bytes};
+    const double n_moments =
+      static_cast<double>(grid.ring.size()) * grid.n_steps * layout.length * layout.width;
+    const double entries = n_moments * static_cast<double>(layout.block_size);
+    const double bytes   = entries * bytes_per_number(precision);
+    return {8 * entries * static_cast<double>(layout.block_size) /
+                machine::factorization_flops_per_second +
+              6 * n_moments * static_cast<double>(grid.ring.size()) /
+                machine::kernel_values_per_second,
+            bytes / machine::bytes_per_second + n_moments * machine::seconds_per_transformed_number,
+            bytes};
   }
 } // namespace bragg::internal

@@ -25,8 +25,7 @@ namespace bragg::internal
                        const Precision            precision,
                        const BlockSymmetry        symmetry)
     {
-    if (getenv("T_DEBUG")) fprintf(stderr, "dbg rank %zu near %zu\n", basis.rank(), near_offsets.size());
-    std::set<std::pair<Index3, bool>> near;
+      std::set<std::pair<Index3, bool>> near;
       for (const Offset &offset : near_offsets)
         near.emplace(offset.index, offset.mirrored);
       return make_block_convolution(periodicity, basis.rank(), precision, symmetry,
@@ -53,7 +52,8 @@ namespace bragg::internal
                      const BlockSymmetry                          symmetry)
     : FarField(discretization,
                store_factors(basis, precision),
-               convolve_far_cells(Periodicity(discretization->structure), basis, near_offsets, precision, symmetry))
+               convolve_far_cells(
+                 Periodicity(discretization->structure), basis, near_offsets, precision, symmetry))
   {
   }
 
@@ -70,7 +70,10 @@ namespace bragg::internal
   }
 
   void
-  FarField::add_fields(const MatrixView dst, const ConstMatrixView fields, const Transposition op, const double factor) const
+  FarField::add_fields(const MatrixView      dst,
+                       const ConstMatrixView fields,
+                       const Transposition   op,
+                       const double          factor) const
   {
     for (std::size_t p = 0; p < discretization->pieces.size(); ++p)
       incoming(op)[p].multiply(discretization->columns(p, dst), columns(p, fields),
@@ -102,6 +105,7 @@ namespace bragg::internal
                 bytes_per_number(precision) * rank * static_cast<double>(discretization.n_dofs()) /
                     machine::flops_per_second +
                   factor_bytes / machine::bytes_per_second,
-                factor_bytes + (factor_entries + 2 * rank * periodicity.lattice.n_sites()) * sizeof(Complex)};
+                factor_bytes +
+                  (factor_entries + 2 * rank * periodicity.lattice.n_sites()) * sizeof(Complex)};
   }
 } // namespace bragg::internal

@@ -22,7 +22,9 @@ namespace bragg::internal
       for (const ReferencePoint &node : geometry_nodes(element.shape, 2))
         {
           const double height =
-            (dot(element.center + element.evaluate(node).position, grid.outline.direction) - grid.outline.bottom) / grid.step;
+            (dot(element.center + element.evaluate(node).position, grid.outline.direction) -
+             grid.outline.bottom) /
+            grid.step;
           result = {std::min(result.first, height), std::max(result.second, height)};
         }
       return result;
@@ -58,22 +60,25 @@ namespace bragg::internal
         std::vector<Target> sources;
         for (int z = 0; z < n_rings; ++z)
           for (const Target &point : grid.ring)
-            sources.push_back({point.position + (z - 0.5 * (n_rings - 1)) * grid.step * grid.outline.direction, point.normal});
+            sources.push_back(
+              {point.position + (z - 0.5 * (n_rings - 1)) * grid.step * grid.outline.direction,
+               point.normal});
         fields = Matrix(samples.size(), sources.size());
-        simd::add_point_interactions(grid.green.kernel(Path::direct, {1., 0., grid.mixing, 0.}), make_batch(samples),
-                                     make_batch(sources), fields.view());
+        simd::add_point_interactions(grid.green.kernel(Path::direct, {1., 0., grid.mixing, 0.}),
+                                     make_batch(samples), make_batch(sources), fields.view());
         weigh(fields.view());
 
         // The damping keeps the strengths small, and with them the noise of single precision.
-        const double damping = 0.1 * error * frobenius_norm(fields.view()) / std::sqrt(sources.size());
-        Matrix       damped(samples.size() + sources.size(), sources.size());
+        const double damping =
+          0.1 * error * frobenius_norm(fields.view()) / std::sqrt(sources.size());
+        Matrix damped(samples.size() + sources.size(), sources.size());
         copy(fields.view(), damped.view().rows(0, samples.size()));
         for (std::size_t j = 0; j < sources.size(); ++j)
           damped(samples.size() + j, j) = damping;
         const QRFactorization factors(std::move(damped));
         solver = transposed(factors.q.view().rows(0, samples.size()));
-        std::transform(solver.view().data, solver.view().data + samples.size() * sources.size(), solver.view().data,
-                       [](const Complex &value) { return std::conj(value); });
+        std::transform(solver.view().data, solver.view().data + samples.size() * sources.size(),
+                       solver.view().data, [](const Complex &value) { return std::conj(value); });
         solve_upper_triangular(factors.r.view(), solver.view());
       }
 
@@ -83,11 +88,13 @@ namespace bragg::internal
       {
         std::vector<Target> moved = samples;
         for (Target &sample : moved)
-          sample.position += (grid.outline.bottom + (first_step + 0.5 * length) * grid.step) * grid.outline.direction;
+          sample.position += (grid.outline.bottom + (first_step + 0.5 * length) * grid.step) *
+                             grid.outline.direction;
         return moved;
       }
 
-      /** Returns the squared norms of the misfit and of the field, for a random sum of the columns. */
+      /** Returns the squared norms of the misfit and of the field, for a random sum of the columns.
+       */
       std::array<double, 2>
       fit(const MatrixView sampled, const MatrixView strengths, const std::size_t seed) const
       {
@@ -97,7 +104,8 @@ namespace bragg::internal
         std::minstd_rand                       random(seed + 1);
         std::uniform_real_distribution<double> angle(0, 2 * pi);
         ComplexVector                          mixture(sampled.n_columns);
-        std::generate(mixture.begin(), mixture.end(), [&]() { return std::polar(1., angle(random)); });
+        std::generate(mixture.begin(), mixture.end(),
+                      [&]() { return std::polar(1., angle(random)); });
         ComplexVector field(sampled.n_rows);
         ComplexVector sources(strengths.n_rows);
         multiply(sampled, as_column(mixture), as_column(field));
@@ -119,18 +127,23 @@ namespace bragg::internal
         const auto         height   = [&](const double angle) {
           return std::hypot(n_rings * grid.step / 2, distance / std::sin(angle)) * std::cos(angle);
         };
-        const double farthest = (grid.rings.ground ? 2 : 1) * (outline.top - outline.bottom) + outline.gap;
-        const double least    = std::atan(outline.gap / farthest);
-        const int    n_levels = 2 * n_rings + 2;
-        const std::vector<Target> tube = outline.ring(
-          2 * static_cast<std::size_t>(samples_per_source * static_cast<double>(grid.ring.size()) / 2) + 2, outline.gap);
+        const double farthest =
+          (grid.rings.ground ? 2 : 1) * (outline.top - outline.bottom) + outline.gap;
+        const double              least    = std::atan(outline.gap / farthest);
+        const int                 n_levels = 2 * n_rings + 2;
+        const std::vector<Target> tube =
+          outline.ring(2 * static_cast<std::size_t>(samples_per_source *
+                                                    static_cast<double>(grid.ring.size()) / 2) +
+                         2,
+                       outline.gap);
         for (int level = 0; level < n_levels; ++level)
           {
             const double z = height(least + (pi - 2 * least) * level / (n_levels - 1));
             for (std::size_t i = level % 2; i < tube.size(); i += 2)
               {
                 samples.push_back({tube[i].position + z * outline.direction, {}});
-                weights.push_back(std::sqrt(std::hypot(1., std::max(0., std::abs(z) - length * grid.step / 2) / outline.gap)));
+                weights.push_back(std::sqrt(std::hypot(
+                  1., std::max(0., std::abs(z) - length * grid.step / 2) / outline.gap)));
               }
           }
       }
@@ -154,17 +167,23 @@ namespace bragg::internal
     shares_mirrors(const Mirrors &mirrors, const PostOutline &outline)
     {
       for (std::size_t m = 0; m < outline.mirror_normals.size(); ++m)
-        if (mirrors.find(outline.mirror_center, outline.mirror_normals[m], 1e-12 * outline.perimeter) != m)
+        if (mirrors.find(outline.mirror_center, outline.mirror_normals[m],
+                         1e-12 * outline.perimeter) != m)
           return false;
       return mirrors.normals.size() == outline.mirror_normals.size();
     }
 
     /** Sets one body's V and U. Returns the larger of their relative errors. */
     double
-    fit_body(const Discretization &bodies, const std::size_t body, const Equation &equation, const PostGrid &grid,
-             const Window &window, SectorMatrix &outgoing, SectorMatrix &incoming)
+    fit_body(const Discretization &bodies,
+             const std::size_t     body,
+             const Equation       &equation,
+             const PostGrid       &grid,
+             const Window         &window,
+             SectorMatrix         &outgoing,
+             SectorMatrix         &incoming)
     {
-      const PieceDofs &dofs = bodies.pieces[body];
+      const PieceDofs &dofs    = bodies.pieces[body];
       Equation         sampled = equation;
       sampled.tolerance /= 2; // Quadrature errors are not of low rank.
       sampled.value_weight      = 1.;
@@ -176,24 +195,33 @@ namespace bragg::internal
         if (outgoing.columns->orbit_from(first) == nullptr)
           return;
         const auto [low, high] = extent(dofs.elements[e], grid);
-        const int first_step = std::clamp<int>(static_cast<int>(std::lround((low + high - window.length) / 2)), 0, grid.n_steps - window.length);
+        const int first_step =
+          std::clamp<int>(static_cast<int>(std::lround((low + high - window.length) / 2)), 0,
+                          grid.n_steps - window.length);
         const std::vector<Target> samples = window.samples_at(first_step);
         for (unsigned int side = 0; side < 2; ++side)
           {
-            // By reciprocity, a row of the operator is the field of a source at its collocation point.
+            // By reciprocity, a row of the operator is the field of a source at its collocation
+            // point.
             Matrix fields(samples.size(), count);
             if (side == 0)
-              ElementIntegrator(sampled).add(dofs.elements[e], equation.layers[bodies.structure.pieces[body].surfaces[e]],
-                                             samples, -1, 1., fields.view());
+              ElementIntegrator(sampled).add(
+                dofs.elements[e], equation.layers[bodies.structure.pieces[body].surfaces[e]],
+                samples, -1, 1., fields.view());
             else
               simd::add_point_interactions(
-                grid.green.kernel(Path::direct, {equation.value_weight, 0., equation.derivative_weight, 0.}),
-                make_batch(samples), make_batch({&dofs.collocation_points[first], &dofs.collocation_points[first] + count}),
+                grid.green.kernel(Path::direct,
+                                  {equation.value_weight, 0., equation.derivative_weight, 0.}),
+                make_batch(samples),
+                make_batch(
+                  {&dofs.collocation_points[first], &dofs.collocation_points[first] + count}),
                 fields.view());
             Matrix moments(grid.rank(), count);
             errors[e][side] = window.fit(
               fields.view(),
-              moments.view().rows(first_step * grid.ring.size(), (window.length + 2 * PostGrid::margin) * grid.ring.size()), e);
+              moments.view().rows(first_step * grid.ring.size(),
+                                  (window.length + 2 * PostGrid::margin) * grid.ring.size()),
+              e);
             (side == 0 ? outgoing : incoming).set_columns(first, moments.view());
           }
       });
@@ -212,11 +240,16 @@ namespace bragg::internal
   } // namespace
 
   std::shared_ptr<const FarField>
-  make_post_far_field(const Bodies &bodies, const Equation &equation, const PostGrid &grid, const double error)
+  make_post_far_field(const Bodies &bodies, const Equation &equation, const PostGrid &grid)
   {
+    // Where the gap is narrower than a wavelength, a misfit is of waves that die out at once.
+    const double error =
+      equation.tolerance *
+      (1.2 + 8 / (1 + std::pow(grid.green.modulus() * grid.outline.gap / 3.5, 2)));
+
     const Discretization &discretization = *bodies.discretization;
     const Window          window(grid, window_length(discretization, grid), error);
-    const auto            symmetric = std::make_shared<SectorBasis>(grid.rank(), grid.mirror_images());
+    const auto symmetric = std::make_shared<SectorBasis>(grid.rank(), grid.mirror_images());
 
     std::array<FarField::Factors, 2> factors;
     for (std::size_t body = 0; body < discretization.pieces.size(); ++body)
@@ -224,17 +257,22 @@ namespace bragg::internal
         const bool is_symmetric = shares_mirrors(bodies.mirrors[body], grid.outline);
         for (FarField::Factors &side : factors)
           side.emplace_back(is_symmetric ? symmetric : std::make_shared<SectorBasis>(grid.rank()),
-                            is_symmetric ? bodies.sectors[body] : std::make_shared<SectorBasis>(discretization.pieces[body].size()),
+                            is_symmetric ?
+                              bodies.sectors[body] :
+                              std::make_shared<SectorBasis>(discretization.pieces[body].size()),
                             equation.precision());
-        const double found = fit_body(discretization, body, equation, grid, window, factors[0].back(), factors[1].back());
-        if (getenv("T_DEBUG")) fprintf(stderr, "dbg grid ring %zu steps %d window %d sectors %u n %zu error %.1e allowed %.1e\n", grid.ring.size(), grid.n_steps, window.length, factors[0].back().rows->n_sectors(), discretization.pieces[body].size(), found, error);
+        const double found = fit_body(discretization, body, equation, grid, window,
+                                      factors[0].back(), factors[1].back());
         if (!(found <= error))
           return nullptr;
       }
     return std::make_shared<FarField>(
       bodies.discretization, std::move(factors),
-      make_block_convolution(grid.rings, grid.ring.size(), equation.precision(), BlockSymmetry::reciprocal,
-                             [&](const Offset &offset, const MatrixView block) { grid.add_translation(offset, block, true); }));
+      make_block_convolution(grid.rings, grid.ring.size(), equation.precision(),
+                             BlockSymmetry::reciprocal,
+                             [&](const Offset &offset, const MatrixView block) {
+                               grid.add_translation(offset, block, true);
+                             }));
   }
 
   Cost
@@ -242,19 +280,25 @@ namespace bragg::internal
   {
     const Discretization &discretization = *bodies.discretization;
     const auto            ring_size      = static_cast<double>(grid.ring.size());
-    const double n_sources = ring_size * (window_length(discretization, grid) + 2 * PostGrid::margin);
+    const double          n_sources =
+      ring_size * (window_length(discretization, grid) + 2 * PostGrid::margin);
     const double n_samples = 1.1 * samples_per_source * n_sources;
-    Cost total = block_convolution_cost(grid.rings, ring_size, equation.precision(), BlockSymmetry::reciprocal);
-    total.assembly_seconds +=
-      static_cast<double>(grid.rings.n_offsets()) * ring_size * ring_size / machine::kernel_values_per_second +
-      40 * n_samples * n_sources * n_sources / machine::flops_per_second;
+    Cost         total     = block_convolution_cost(grid.rings, ring_size, equation.precision(),
+                                                    BlockSymmetry::reciprocal);
+    total.assembly_seconds += static_cast<double>(grid.rings.n_offsets()) * ring_size * ring_size /
+                                machine::kernel_values_per_second +
+                              40 * n_samples * n_sources * n_sources / machine::flops_per_second;
     for (std::size_t body = 0; body < discretization.pieces.size(); ++body)
       {
-        const double n_fitted = static_cast<double>(discretization.pieces[body].size()) /
-                                (shares_mirrors(bodies.mirrors[body], grid.outline) ? bodies.sectors[body]->n_sectors() : 1);
+        const double n_fitted =
+          static_cast<double>(discretization.pieces[body].size()) /
+          (shares_mirrors(bodies.mirrors[body], grid.outline) ? bodies.sectors[body]->n_sectors() :
+                                                                1);
         total.assembly_seconds += n_fitted * n_samples *
-                                  (16 * n_sources / machine::flops_per_second + seconds_per_entry(discretization, equation));
-        total.bytes += 2 * n_fitted * static_cast<double>(grid.rank()) * bytes_per_number(equation.precision());
+                                  (16 * n_sources / machine::flops_per_second +
+                                   seconds_per_entry(discretization, equation));
+        total.bytes +=
+          2 * n_fitted * static_cast<double>(grid.rank()) * bytes_per_number(equation.precision());
       }
     return total;
   }

@@ -93,8 +93,8 @@ namespace bragg::internal
       {
         Assembly result;
         if (basis)
-          result.far_field = std::make_shared<FarField>(task.discretization, *basis, split.near_offsets,
-                                                        task.equation.precision(), symmetry);
+          result.far_field = std::make_shared<FarField>(
+            task.discretization, *basis, split.near_offsets, task.equation.precision(), symmetry);
         basis.reset();
         const std::vector<Neighbour> neighbours =
           Periodicity(task.discretization->structure).neighbours(split.near_offsets);
@@ -151,7 +151,7 @@ namespace bragg::internal
                                nullptr :
                                make_spherical_basis(*task.discretization, task.equation, split.ball,
                                                     split.far_distance, split.truncation_number),
-BlockSymmetry::none);
+                             BlockSymmetry::none);
       }
     };
 
@@ -218,8 +218,6 @@ BlockSymmetry::none);
     /** lowrank for long bodies, whose skeleton is a grid. */
     struct PostMethod : StorageMethod
     {
-      /** The fit's error is measured all round a post, and most of that meets no other. */
-      double error_per_tolerance = getenv("T_SHARE") ? atof(getenv("T_SHARE")) : 4;
 
       PostMethod(const Task &task, Bodies posts, PostOutline found)
         : StorageMethod(Method::lowrank, task)
@@ -231,33 +229,36 @@ BlockSymmetry::none);
         const Cost      far_cost  = post_far_field_cost(bodies, task.equation, *grid);
         rank                      = static_cast<double>(grid->rank());
         cost                      = BodyBlocks::cost(bodies, task.equation) + far_cost;
-        reduced_cost = ReducedSystem::cost(bodies, rank, !outline.mirror_normals.empty(), precision) +
-                       bloch_preconditioner_cost(*grid, precision) + Cost{0, far_cost.product_seconds, 0};
+        reduced_cost =
+          ReducedSystem::cost(bodies, rank, !outline.mirror_normals.empty(), precision) +
+          bloch_preconditioner_cost(*grid, precision) + Cost{0, far_cost.product_seconds, 0};
         n_iterations = machine::iterations_with_bloch_waves;
+        notes.emplace_back("The posts' fields lie on a grid, and Bloch waves precondition them.");
       }
 
       std::shared_ptr<const PostGrid>
       make_grid(const double share) const
       {
-        return std::make_shared<PostGrid>(outline, task.discretization->structure, task.equation.green,
-                                          share * error_per_tolerance * task.equation.tolerance);
+        return std::make_shared<PostGrid>(outline, task.discretization->structure,
+                                          task.equation.green, share * task.equation.tolerance);
       }
 
       Assembly
       assemble(const double spare_bytes) const override
       {
         Assembly result;
-        for (const double share : {1., 0.2, 0.02, 0.001})
+        for (const double share : {1., 0.15, 0.015, 0.001})
           {
             result.grid = make_grid(share);
-            if ((std::pow(static_cast<double>(result.grid->rank()) / rank, 2) - 1) * cost.bytes > spare_bytes)
+            if ((std::pow(static_cast<double>(result.grid->rank()) / rank, 2) - 1) * cost.bytes >
+                spare_bytes)
               break;
-            result.far_field = make_post_far_field(bodies, task.equation, *result.grid,
-                                                   1.7 * error_per_tolerance * task.equation.tolerance);
+            result.far_field = make_post_far_field(bodies, task.equation, *result.grid);
             if (result.far_field)
               {
                 result.body_blocks = std::make_shared<BodyBlocks>(bodies, task.equation);
-                result.matrix = std::make_shared<SplitOperator>(result.body_blocks, result.far_field);
+                result.matrix =
+                  std::make_shared<SplitOperator>(result.body_blocks, result.far_field);
                 break;
               }
           }
@@ -306,7 +307,8 @@ BlockSymmetry::none);
       return {std::make_shared<OneBodyMethod>(task, bodies)};
 
     std::vector<std::shared_ptr<const StorageMethod>> methods;
-    if (std::optional<Split> split = choose_skeleton_split(*task.discretization, task.equation, true))
+    if (std::optional<Split> split =
+          choose_skeleton_split(*task.discretization, task.equation, true))
       {
         const Precision precision = task.equation.precision();
         split->near_cost          = BodyBlocks::cost(bodies, task.equation);
@@ -315,10 +317,14 @@ BlockSymmetry::none);
         method->notes.clear();
         method->reduced_cost = ReducedSystem::cost(bodies, method->rank, false, precision);
         method->reduced_cost.product_seconds +=
-          block_convolution_cost(Periodicity(structure), method->rank, precision, BlockSymmetry::reciprocal).product_seconds;
+          block_convolution_cost(Periodicity(structure), method->rank, precision,
+                                 BlockSymmetry::reciprocal)
+            .product_seconds;
         methods.push_back(method);
       }
-    if (std::optional<PostOutline> outline = PostOutline::find(bodies); outline && !getenv("T_NOGRID"))
+    // Finer fits would drown in the round-off of their least squares.
+    if (std::optional<PostOutline> outline =
+          task.equation.tolerance > 1e-9 ? PostOutline::find(bodies) : std::nullopt)
       methods.push_back(std::make_shared<PostMethod>(task, bodies, std::move(*outline)));
     return methods;
   }

@@ -1,4 +1,4 @@
-#include <bragg/numerics/packed_triangle.h>
+#include <bragg/numerics/two_way_product.h>
 
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
@@ -130,26 +130,27 @@ namespace
 
   template <typename Number>
   void
-  check_triangle_products(const double tolerance)
+  check_two_way_products(const double tolerance)
   {
     constexpr std::size_t size  = 19;
     const auto            entry = [](const std::size_t i, const std::size_t j) {
-      return Number(i < j || i >= size ? Complex() : Complex(std::sin(i + 2 * j), std::cos(i * j)));
+      return Number(Complex(std::sin(i + 2 * j), std::cos(i * j)));
     };
-    std::vector<Number> triangle;
+    std::vector<Number> matrix(size * size + simd_padding, 7);
     std::vector<Number> x;
     for (std::size_t j = 0; j < size; ++j)
       {
-        for (std::size_t i = first_packed_row(j); i < padded(size); ++i)
-          triangle.push_back(entry(i, j));
-        x.push_back(entry(j, 0));
+        for (std::size_t i = 0; i < size; ++i)
+          matrix[i + j * size] = entry(i, j);
+        x.push_back(entry(j, 1));
       }
-    std::vector<Number> y(size);
+    std::vector<Number> y = x;
     std::vector<Number> y_transposed(size);
-    simd::multiply_triangle(size, triangle.data(),
-                            {x.data(), y.data(), x.data(), y_transposed.data()});
+    simd::add_two_way_product(size, matrix.data(),
+                              {x.data(), y.data(), x.data(), y_transposed.data()});
     for (std::size_t i = 0; i < size; ++i)
       {
+        y[i] -= x[i];
         for (std::size_t j = 0; j < size; ++j)
           {
             y[i] -= entry(i, j) * x[j];
@@ -159,10 +160,10 @@ namespace
       }
   }
 
-  TEST_P(SimdVariant, TriangleProductsMatchScalarCode)
+  TEST_P(SimdVariant, TwoWayProductsMatchScalarCode)
   {
-    check_triangle_products<Complex>(1e-13);
-    check_triangle_products<SingleComplex>(1e-4);
+    check_two_way_products<Complex>(1e-13);
+    check_two_way_products<SingleComplex>(1e-4);
   }
 
   TEST_P(SimdVariant, SurfaceIntegralsMatchScalarCode)

@@ -2,7 +2,7 @@
 #include <bragg/numerics/blas_kernels.h>
 #include <bragg/numerics/factorizations.h>
 #include <bragg/numerics/gmres.h>
-#include <bragg/numerics/lattice_fft.h>
+#include <bragg/numerics/line_fft.h>
 
 #include <deal.II/lac/solver_control.h>
 
@@ -102,22 +102,6 @@ namespace
                 relative_distance(reached, b), 1e-12);
   }
 
-  TEST(DenseSolver, SolvesInBothPrecisionsAndTransposed)
-  {
-    const Matrix matrix   = random_matrix(40, 40, 3);
-    const Matrix expected = random_matrix(40, 1100, 4);
-    for (const Precision precision : {Precision::single, Precision::full})
-      for (const Transposition op : {Transposition::none, Transposition::transpose})
-        {
-          Matrix x(40, 1100);
-          multiply(matrix.view(), expected.view(), x.view(), 1., 0., op);
-          DenseSolver(matrix.view(), precision).solve(x.view(), op);
-          add(expected.view(), x.view(), -1.);
-          EXPECT_LT(frobenius_norm(x.view()) / frobenius_norm(expected.view()),
-                    precision == Precision::single ? 1e-4 : 1e-12);
-        }
-  }
-
   TEST(SelectColumns, FindsTheRank)
   {
     Matrix product(50, 80);
@@ -127,21 +111,25 @@ namespace
     EXPECT_THROW(select_columns(product.view(), 1e-6), bragg::Error);
   }
 
-  TEST(LatticeFft, MatchesTheDefinition)
+  TEST(LineFft, MatchesTheDefinitionAndSkipsPadding)
   {
-    const LatticeFft fft({3, 4, 5});
-    const Matrix     original = random_matrix(11, fft.size(), 7);
-    Matrix           spectrum = original;
-    fft.transform_rows(spectrum.view(), LatticeFft::Direction::forward);
-    for (std::size_t j = 0; j < fft.size(); ++j)
+    constexpr int                length   = 12;
+    Matrix                       original = random_matrix(21, 7, 7);
+    Matrix                       spectrum(21, length);
+    std::vector<const Complex *> points(length);
+    std::vector<Complex *>       frequencies(length);
+    for (int j = 0; j < length; ++j)
+      {
+        points[j]      = j < 7 ? &original(0, j) : nullptr;
+        frequencies[j] = j == 3 ? nullptr : &spectrum(0, j);
+      }
+    LineFft<Complex>(length).transform(points, frequencies, 21, FftDirection::forward);
+    for (int j = 0; j < length; ++j)
       {
         Complex sum;
-        for (std::size_t i = 0; i < fft.size(); ++i)
-          sum += original(10, i) * std::polar(1., -2 * pi *
-                                                    (fft.index(i)[0] * fft.index(j)[0] / 3. +
-                                                     fft.index(i)[1] * fft.index(j)[1] / 4. +
-                                                     fft.index(i)[2] * fft.index(j)[2] / 5.));
-        EXPECT_LT(std::abs(spectrum(10, j) - sum), 1e-12);
+        for (int i = 0; i < 7 && j != 3; ++i)
+          sum += original(20, i) * std::polar(1., -2 * pi * i * j / length);
+        EXPECT_LT(std::abs(spectrum(20, j) - sum), 1e-12);
       }
     EXPECT_EQ(fast_fft_length(199), 200);
   }

@@ -6,9 +6,9 @@
 
 namespace bragg::internal
 {
-  /** U K V between posts, with the moments on a grid. Null if that misses the relative error. */
+  /** U K V between posts, with the moments on a grid. Null if that misses the tolerance. */
   std::shared_ptr<const FarField>
-  make_post_far_field(const Bodies &bodies, const Equation &equation, const PostGrid &grid, double error);
+  make_post_far_field(const Bodies &bodies, const Equation &equation, const PostGrid &grid);
 
   Cost
   post_far_field_cost(const Bodies &bodies, const Equation &equation, const PostGrid &grid);

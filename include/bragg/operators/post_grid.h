@@ -39,7 +39,8 @@ namespace bragg::internal
 
   /**
    * Point sources that stand in for a post, as seen from the others: equal rings at equal steps
-   * along it. So K is a convolution along the posts too, and its blocks are only as large as a ring.
+   * along it. So K is a convolution along the posts too, and its blocks are only as large as a
+   * ring.
    */
   class PostGrid
   {
@@ -47,8 +48,8 @@ namespace bragg::internal
     /** Rings beyond each end of what they stand in for. */
     static constexpr int margin = 2;
 
-    /** For about this relative error of a field on the neighbours. */
-    PostGrid(PostOutline outline, const Structure &bodies, GreensFunction green, double error);
+    /** The grid is only predicted to reach the tolerance. */
+    PostGrid(PostOutline outline, const Structure &bodies, GreensFunction green, double tolerance);
 
     /** The moments of a post, which are by ring. */
     std::size_t
@@ -81,7 +82,11 @@ namespace bragg::internal
 
   private:
     void
-    add_interactions(const Placement &placement, Path path, Complex factor, MatrixView block, bool only_lower_triangle) const;
+    add_interactions(const Placement &placement,
+                     Path             path,
+                     Complex          factor,
+                     MatrixView       block,
+                     bool             only_lower_triangle) const;
 
     const PointBatch sources;
   };

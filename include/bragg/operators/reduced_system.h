@@ -10,7 +10,8 @@ namespace bragg::internal
 
   /**
    * Turns (D + U K V) x = b, where D holds the bodies' own blocks, into an equation for the fields
-   * that fall on the bodies. If x answers some fields y, as inv(D) (b - U y), they must change by z:
+   * that fall on the bodies. If x answers some fields y, as inv(D) (b - U y), they must change by
+   * z:
    *
    *   (1 + K T) z = K V x - y,  T = V inv(D) U.
    *
@@ -48,7 +49,7 @@ namespace bragg::internal
     static Cost
     cost(const Bodies &bodies, double rank, bool has_sectors, Precision precision);
 
-    /** May be null. */
+    /** Null without a grid. */
     std::unique_ptr<const Operator> preconditioner;
 
   private:

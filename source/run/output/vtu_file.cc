@@ -5,14 +5,32 @@
 
 #include <deal.II/base/exceptions.h>
 
+#include <libdeflate.h>
 #include <omp.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <limits>
+#include <memory>
 
 namespace bragg::internal::output
 {
+  namespace
+  {
+    /** In zlib's format, which libdeflate writes three times as fast as zlib. */
+    std::string
+    compressed(const std::string &plain)
+    {
+      const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor *)> compressor(
+        libdeflate_alloc_compressor(1), libdeflate_free_compressor);
+      if (!compressor)
+        throw std::bad_alloc();
+      std::string result(libdeflate_zlib_compress_bound(compressor.get(), plain.size()), '\0');
+      result.resize(libdeflate_zlib_compress(compressor.get(), plain.data(), plain.size(),
+                                             result.data(), result.size()));
+      return result;
+    }
+  } // namespace
+
   VtuFile::VtuFile(const std::filesystem::path &path,
                    const std::size_t            n_points,
                    const std::size_t            n_cells)
@@ -88,13 +106,8 @@ namespace bragg::internal::output
           const std::size_t first = (done + b) * block_size;
           std::string       plain(std::min(block_size, size - first) * entry_bytes, '\0');
           fill(first, plain);
-          uLongf length = compressBound(plain.size());
-          batch[b].resize(length);
-          if (compress2(reinterpret_cast<Bytef *>(batch[b].data()), &length,
-                        reinterpret_cast<const Bytef *>(plain.data()), plain.size(),
-                        Z_BEST_SPEED) != Z_OK)
-            throw std::bad_alloc();
-          batch[b].resize(table[3 + done + b] = length);
+          batch[b]            = compressed(plain);
+          table[3 + done + b] = batch[b].size();
         });
         for (const std::string &block : batch)
           file.append(block);
