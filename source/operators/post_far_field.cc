@@ -245,7 +245,7 @@ namespace bragg::internal
     // Where the gap is narrower than a wavelength, a misfit is of waves that die out at once.
     const double error =
       equation.tolerance *
-      (1.2 + 8 / (1 + std::pow(grid.green.modulus() * grid.outline.gap / 3.5, 2)));
+      (1.3 + 4 / (1 + std::pow(grid.green.modulus() * grid.outline.gap / 2.5, 2)));
 
     const Discretization &discretization = *bodies.discretization;
     const Window          window(grid, window_length(discretization, grid), error);

@@ -11,7 +11,7 @@ namespace bragg::internal
     double
     negligible_decay(const double tolerance)
     {
-      return -0.9 - std::log(tolerance);
+      return -0.3 - std::log(tolerance);
     }
 
     /** Two rings to the shortest wave along the post that crosses the gap. */

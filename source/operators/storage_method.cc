@@ -306,6 +306,10 @@ namespace bragg::internal
     if (structure.lattice.n_sites() == 1)
       return {std::make_shared<OneBodyMethod>(task, bodies)};
 
+    // Finer fits would drown in the round-off of their least squares.
+    std::optional<PostOutline> outline =
+      task.equation.tolerance > 1e-9 ? PostOutline::find(bodies) : std::nullopt;
+
     std::vector<std::shared_ptr<const StorageMethod>> methods;
     if (std::optional<Split> split =
           choose_skeleton_split(*task.discretization, task.equation, true))
@@ -320,11 +324,12 @@ namespace bragg::internal
           block_convolution_cost(Periodicity(structure), method->rank, precision,
                                  BlockSymmetry::reciprocal)
             .product_seconds;
+        // Sound goes to and fro between posts, the longer the more they are.
+        if (outline)
+          method->n_iterations *= std::sqrt(std::max(1., structure.lattice.n_sites() / 20.));
         methods.push_back(method);
       }
-    // Finer fits would drown in the round-off of their least squares.
-    if (std::optional<PostOutline> outline =
-          task.equation.tolerance > 1e-9 ? PostOutline::find(bodies) : std::nullopt)
+    if (outline)
       methods.push_back(std::make_shared<PostMethod>(task, bodies, std::move(*outline)));
     return methods;
   }

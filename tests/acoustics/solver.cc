@@ -9,20 +9,35 @@ namespace
 {
   using namespace bragg::tests;
 
-  // A huge coupling and a resonance both magnify the rounding of the far field.
+  // Without a coupling, the operator all but annihilates the sphere's first inner mode.
   TEST(Solver, GoesOnInFullPrecisionWhereNoiseStopsIt)
   {
-    Job                      job = read_job(std::string(std::getenv("BRAGG_SOURCE_DIR")) +
+    Problem problem =
+      make_problem(single_body(sphere_elements(0.1, 2, 6)), 4, pi / 0.1, {{}}, 5e-5);
+    problem.coupling = {Coupling::Rule::fixed, 0.};
+    std::vector<std::string> notes;
+    SolverSettings           settings;
+    settings.operators.method = Method::bem;
+    settings.log              = [&](const std::string &note) { notes.push_back(note); };
+    const SystemSolver  solver(problem, settings);
+    const ComplexVector b(problem.discretization->n_dofs(), 1.);
+    ComplexVector       x(b.size());
+    EXPECT_TRUE(solver.solve(as_column(x), as_column(b))[0].converged);
+    EXPECT_THAT(notes, testing::Contains(testing::HasSubstr("goes on in full precision")));
+    EXPECT_GT(frobenius_norm(as_column(x)), 1e3 * frobenius_norm(as_column(b)));
+    EXPECT_LT(relative_distance(times(*solver.system().matrix, x), b), problem.tolerance);
+  }
+
+  // A huge coupling and a resonance both magnify the rounding of the far field.
+  TEST(Solver, KeepsTheToleranceWithAHugeCoupling)
+  {
+    Job                 job      = read_job(std::string(std::getenv("BRAGG_SOURCE_DIR")) +
                                               "/parameter_files/barrier-c-shapes.prm",
                                             {"Lattice/Cells=3, 4, 2", "Part resonator/Divisions=11, 9, 3",
                                              "Discretization/Coupling=0, 30", "Solver/Tolerance=5e-5"});
-    std::vector<std::string> notes;
-    SolverSettings           settings = job.data->solver;
-    settings.log                      = [&](const std::string &note) { notes.push_back(note); };
-    const Problem       problem       = job.data->problem(290);
-    const IncidentField incident      = make_excitations(*job.data, problem).fields[0].incident;
-    const Solution      solution      = solve(problem, incident, settings);
-    EXPECT_THAT(notes, testing::Contains(testing::HasSubstr("goes on in full precision")));
+    const Problem       problem  = job.data->problem(290);
+    const IncidentField incident = make_excitations(*job.data, problem).fields[0].incident;
+    const Solution      solution = solve(problem, incident, job.data->solver);
     EXPECT_TRUE(solution.statistics.converged);
     EXPECT_LT(solution.statistics.iterations, 100U);
 

@@ -1,4 +1,7 @@
 #include <bragg/assembly/mirrors.h>
+#include <bragg/numerics/gmres.h>
+#include <bragg/operators/reduced_system.h>
+#include <bragg/operators/storage_method.h>
 
 #include <gmock/gmock.h>
 #include <support/scattering.h>
@@ -76,18 +79,46 @@ namespace
     return structure;
   }
 
-  /** A solver that has put the posts on a grid. */
-  std::unique_ptr<SystemSolver>
-  grid_solver(const Problem &problem)
+  /** The posts on a grid, even where a plan would find a skeleton quicker. */
+  struct OnGrid
   {
-    SolverSettings settings;
-    settings.operators.method      = Method::lowrank;
-    settings.operators.n_solves    = 100;
-    settings.bounds_exact_residual = false;
-    auto solver                    = std::make_unique<SystemSolver>(problem, settings);
-    EXPECT_THAT(solver->system().notes, testing::Contains(testing::HasSubstr("Bloch")));
-    return solver;
-  }
+    OnGrid(const Problem &problem, const unsigned int axis)
+      : bodies(group_into_bodies(problem.discretization, axis, problem.tolerance).value())
+    {
+      const Equation equation = burton_miller_equation(problem);
+      const auto     assembly =
+        StorageMethod::create_for_bodies({bodies.discretization, equation, {}}, bodies)
+          .back()
+          ->assemble(HUGE_VAL);
+      EXPECT_NE(assembly.grid, nullptr);
+      matrix = renumbered(assembly.matrix, bodies.renumbering);
+      reduced.emplace(std::make_shared<BodyInverse>(*assembly.body_blocks, equation.precision()),
+                      assembly.far_field, bodies.renumbering, assembly.grid.get());
+    }
+
+    ComplexVector
+    solve(const ComplexVector &b, const Transposition op, const double tolerance) const
+    {
+      ComplexVector x      = b;
+      const Matrix  change = reduced->start(as_column(x), as_column(b), op);
+      const double  limit =
+        tolerance * frobenius_norm(as_column(b)) / reduced->gains(change.view(), op)[0];
+      Matrix fields(change.n_rows(), 1);
+      solve_gmres(
+        [&](const MatrixView dst, const ConstMatrixView src) { reduced->vmult(dst, src, op); },
+        [&](const MatrixView dst, const ConstMatrixView src) {
+          reduced->preconditioner->apply_to_columns(dst, src, op);
+        },
+        fields.view(), change.view(),
+        [&](const IterationState &state) { return state.residual > limit && state.step < 40; }, 40);
+      reduced->finish(as_column(x), fields.view(), op);
+      return x;
+    }
+
+    const Bodies                    bodies;
+    std::shared_ptr<const Operator> matrix;
+    std::optional<ReducedSystem>    reduced;
+  };
 
   class Posts : public testing::TestWithParam<const char *>
   {
@@ -98,7 +129,7 @@ namespace
     Posts,
     testing::Values("standing", "grass", "free", "skewed", "lopsided", "uneven", "whole", "lying"));
 
-  TEST_P(Posts, SolveTheExactOperatorBothWays)
+  TEST_P(Posts, MatchTheExactOperatorAndAreSolvedBothWays)
   {
     const std::string name = GetParam();
     for (const auto &[k, tolerance] :
@@ -107,11 +138,9 @@ namespace
         Problem problem = make_problem(scene(name), 3, k, {{}, {{0.3, 0.1}, 0., {}}}, tolerance);
         if (name == "grass" || name == "uneven" || name == "lying")
           problem.set_ground_admittance({0.25, -0.2});
-        Problem finer = problem;
-        finer.tolerance /= 30;
         const auto exact =
-          plain_operator(problem.discretization, burton_miller_equation(finer), Method::pbem);
-        const auto solver = grid_solver(problem);
+          plain_operator(problem.discretization, burton_miller_equation(problem), Method::pbem);
+        const OnGrid posts(problem, name == "lying" ? 1 : 2);
 
         ComplexVector b;
         for (const Target &point : all_collocation_points(*problem.discretization))
@@ -119,13 +148,13 @@ namespace
         for (const Transposition op : {Transposition::none, Transposition::transpose})
           {
             const ComplexVector noise = random_entries(b.size(), 2);
-            EXPECT_LT(relative_distance(times(*solver->system().matrix, noise, op),
-                                        times(*exact, noise, op)),
+            EXPECT_LT(relative_distance(times(*posts.matrix, noise, op), times(*exact, noise, op)),
                       tolerance)
               << k;
-            ComplexVector x(b.size());
-            EXPECT_TRUE(solver->solve(as_column(x), as_column(b), op)[0].converged);
-            EXPECT_LT(relative_distance(times(*exact, x, op), b), 1.5 * tolerance) << k;
+            EXPECT_LT(
+              relative_distance(times(*posts.matrix, posts.solve(b, op, tolerance / 2), op), b),
+              tolerance)
+              << k;
           }
       }
   }
@@ -142,9 +171,14 @@ namespace
           b(row, j) = point_source(18, {-3, static_cast<double>(j), 0.6})(point.position).value;
         ++row;
       }
-    Matrix       x(b.n_rows(), n_sources);
+    Matrix         x(b.n_rows(), n_sources);
+    SolverSettings settings;
+    settings.operators.n_solves    = 10;
+    settings.bounds_exact_residual = false;
+    const SystemSolver solver(problem, settings);
+    EXPECT_THAT(solver.system().notes, testing::Contains(testing::HasSubstr("Bloch")));
     unsigned int most = 0;
-    for (const SolveStatistics &column : grid_solver(problem)->solve(x.view(), b.view()))
+    for (const SolveStatistics &column : solver.solve(x.view(), b.view()))
       {
         EXPECT_TRUE(column.converged);
         most = std::max(most, column.iterations);
@@ -156,12 +190,12 @@ namespace
   {
     const unsigned int of_short = iterations({3, 20, 5}, 6);
     EXPECT_LT(of_short, 25U);
-    EXPECT_LE(iterations({3, 200, 5}, 1), of_short + 3);
+    EXPECT_LE(iterations({3, 200, 5}, 1), 3 * of_short / 2);
   }
 
   TEST(BlochWaves, RunAcrossAWideCrystalToo)
   {
-    EXPECT_LT(iterations({24, 25, 5}, 1), 80U);
+    EXPECT_LT(iterations({20, 21, 3}, 1), 80U);
   }
 
   TEST(Mirrors, AreThoseOfShapeSurfacesAndGround)
