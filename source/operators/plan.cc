@@ -166,7 +166,7 @@ namespace bragg::internal
           throw Error(
             "Solver/Preconditioner = " + preconditioner_names[static_cast<unsigned int>(type)] +
             " needs dense blocks, and those are limited to " + std::to_string(max_body_size) +
-            " unknowns. Set it to auto or patch.");
+            " unknowns, or twice as many for each mirror plane. Set it to auto or patch.");
         Cost blocks            = BodyBlocks::cost(*bodies, equation);
         blocks.product_seconds = 0;
         return {type, bodies, BodyInverse::cost(*bodies, precision) + blocks};

@@ -9,8 +9,10 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
+import audible
 import choice
 import insertion_loss
 import machine
@@ -34,10 +36,12 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "barriers": targets.barriers,
     "insertion-loss": insertion_loss.study,
     "costs": outdoors.costs,
-    "rating": outdoors.rating,
+    "treble": audible.treble,
+    "length": audible.length,
+    **{f"road-{name}": partial(audible.rating, name) for name in audible.ROAD_TARGETS},
     "largest": studies.largest,
 }
-LONG_PARTS = ["barriers", "insertion-loss", "costs", "rating", "largest"]
+LONG_PARTS = list(PARTS)[list(PARTS).index("barriers") :]
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -1,8 +1,8 @@
-"""What a rating, an impedance ground and the error estimate cost."""
+"""What an impedance ground and the error estimate cost."""
 
 from report import Page
-from runs import ROOT, Bench, Case
-from targets import against, converged_barrier, scaling_note, time_scale
+from runs import Bench
+from targets import against, converged_barrier
 
 GRASS = (
     "Surfaces=grass",
@@ -37,24 +37,4 @@ def costs(bench: Bench) -> None:
             *(frequency, int(rigid["unknowns"]), rigid["error_db"], rigid.seconds),
             *(plain.seconds, against(rigid.seconds / plain.seconds, 1.5)),
             *(grass.seconds, grass["error_db"], against(grass.seconds / rigid.seconds, 1.5)),
-        )
-
-
-def rating(bench: Bench) -> None:
-    page = Page(
-        bench,
-        "rating",
-        "A rating for road traffic",
-        f"road-wall.prm, as it is and at a third of its Accuracy. {scaling_note(bench)}",
-    )
-    page.table("Accuracy", "frequencies", "rating, dB(A)", "error, dB", "run, s", "peak memory, MB")
-    case = Case(ROOT / "parameter_files/road-wall.prm", ())
-    if bench.quick:
-        case = case.set("Bands=100:125")
-    for accuracy, seconds, memory in [(0.3, 300 * time_scale(bench), 2000), (0.1, None, None)]:
-        run = bench.run(case.set(f"Discretization/Accuracy={accuracy}"))
-        page.row(
-            *(accuracy, len(run.statistics)),
-            *(f"{float(run.rating[0][name]):.2f}" for name in ["insertion_loss_dba", "error_db"]),
-            *(against(run.seconds, seconds), against(run.peak_mb, memory)),
         )

@@ -34,15 +34,45 @@ def triangulated_sphere(divisions: int) -> tuple[Any, Any]:
     return RADIUS * np.cbrt(4 / 3 * np.pi / volume) * vertices, triangles
 
 
-def bempp_solve(sites: Any, divisions: int, points: Any) -> Any:
+def triangulated_spheres(sites: Any, divisions: int) -> tuple[Any, Any]:
+    vertices, triangles = triangulated_sphere(divisions)
+    return (
+        np.concatenate([vertices + site for site in sites]),
+        np.concatenate([triangles + i * len(vertices) for i in range(len(sites))]),
+    )
+
+
+def triangulated_box(box: Any, step: float) -> tuple[Any, Any]:
+    """With a cosine spacing, which serves the edges."""
+    ticks = [
+        (low + high) / 2
+        - (high - low) / 2 * np.cos(np.linspace(0, np.pi, 4 + int((high - low) / step)))
+        for low, high in zip(*box, strict=True)
+    ]
+    numbers = np.arange(np.prod([len(tick) for tick in ticks])).reshape([len(t) for t in ticks])
+    faces = []
+    for axis in range(3):
+        turned = numbers.transpose(np.roll(range(3), -axis))
+        for n in (turned[0].T, turned[-1]):
+            a, b, c, d = n[:-1, :-1], n[1:, :-1], n[1:, 1:], n[:-1, 1:]
+            faces.append(np.stack([a, b, c, a, c, d], -1).reshape(-1, 3))
+    used, triangles = np.unique(np.concatenate(faces), return_inverse=True)
+    points = np.stack(np.meshgrid(*ticks, indexing="ij"), -1).reshape(-1, 3)
+    return points[used], triangles.reshape(-1, 3)
+
+
+def incident_field(points: Any, sources: Any) -> Any:
+    """Of monopoles, each an amplitude and a position, or else of a plane wave."""
+    distances = [(a, np.linalg.norm(points - position, axis=-1)) for a, *position in sources]
+    waves = [a * np.exp(1j * WAVENUMBER * r) / r for a, r in distances]
+    return sum(waves) if waves else np.exp(1j * WAVENUMBER * points[..., 0])
+
+
+def bempp_solve(mesh: tuple[Any, Any], sources: Any, points: Any) -> Any:
     import bempp_cl.api as bempp
     from scipy.sparse.linalg import LinearOperator, gmres
 
-    vertices, triangles = triangulated_sphere(divisions)
-    grid = bempp.Grid(
-        np.concatenate([vertices + site for site in sites]).T,
-        np.concatenate([triangles + i * len(vertices) for i in range(len(sites))]).T,
-    )
+    grid = bempp.Grid(mesh[0].T, mesh[1].T)
     space = bempp.function_space(grid, "P", 1)
     mass = space.mass_matrix().to_sparse()
     layer = bempp.operators.boundary.helmholtz.double_layer(
@@ -58,7 +88,7 @@ def bempp_solve(sites: Any, divisions: int, points: Any) -> Any:
         dtype=complex,
     )
     incident = np.empty(len(lumped), complex)
-    incident[space.local2global] = np.exp(1j * WAVENUMBER * grid.vertices[0, grid.elements.T])
+    incident[space.local2global] = incident_field(grid.vertices.T[grid.elements.T], sources)
     pressure, status = gmres(matrix, mass @ incident / lumped, rtol=TOLERANCE, restart=200)
     if status != 0:
         sys.exit("GMRES did not converge")
@@ -66,17 +96,24 @@ def bempp_solve(sites: Any, divisions: int, points: Any) -> Any:
     return (potential * bempp.GridFunction(space, coefficients=pressure)).ravel()
 
 
-def run_bempp(cells: list[int], spacing: float, divisions: int, points: Any) -> dict[str, Any]:
+def run_bempp(problem: dict[str, Any]) -> dict[str, Any]:
     import bempp_cl.api as bempp
 
     bempp.GLOBAL_PARAMETERS.quadrature.regular = 2
     bempp.GLOBAL_PARAMETERS.quadrature.singular = 3
     # A tiny solve first, so that the one that is timed finds its kernels compiled.
-    bempp_solve(centers([1, 1], spacing), 2, np.array(points))
+    points = np.array(problem["points"], float)
+    bempp_solve(triangulated_sphere(2), [], points)
     start = time.perf_counter()
-    scattered = bempp_solve(centers(cells, spacing), divisions, np.array(points))
+    if "box" in problem:
+        mesh = triangulated_box(problem["box"], problem["step"])
+    else:
+        sites = centers(problem["cells"], problem["spacing"])
+        mesh = triangulated_spheres(sites, problem["divisions"])
+    scattered = bempp_solve(mesh, problem.get("sources", []), points)
     return {
         "seconds": time.perf_counter() - start,
+        "unknowns": len(mesh[0]),
         "scattered": [(float(p.real), float(p.imag)) for p in scattered],
         "backend": bempp.DEFAULT_DEVICE_INTERFACE,
     }
@@ -113,4 +150,4 @@ def run_fmm3d(cells: list[int], spacing: float, divisions: int, degree: int) -> 
 
 if __name__ == "__main__":
     problem = json.loads(sys.argv[2])
-    print(json.dumps(run_bempp(**problem) if sys.argv[1] == "bempp" else run_fmm3d(**problem)))
+    print(json.dumps(run_bempp(problem) if sys.argv[1] == "bempp" else run_fmm3d(**problem)))

@@ -94,13 +94,15 @@ def read_table(path: Path) -> list[dict[str, str]]:
     return list(csv.DictReader(line for line in path.read_text().splitlines() if line[:1] != "#"))
 
 
-def read_field(path: Path) -> Field:
+def read_field(path: Path, is_total: bool = False) -> Field:
     """Reads receivers.csv, or a reference in tests/cases, which is already the scattered part."""
     result: Field = {}
     for row in read_table(path):
         total = complex(float(row["p_re"]), float(row["p_im"]))
         incident = complex(float(row.get("p_inc_re", 0)), float(row.get("p_inc_im", 0)))
-        result.setdefault(float(row["frequency_hz"]), []).append(total - incident)
+        result.setdefault(float(row["frequency_hz"]), []).append(
+            total - (0 if is_total else incident)
+        )
     return result
 
 
@@ -131,8 +133,10 @@ class Run:
     peak_mb: float
     statistics: Sequence[Mapping[str, str]]
     scattered: Field
+    total: Field
     insertion_loss: Mapping[float, float]
-    rating: Sequence[Mapping[str, str]]
+    bands: Sequence[dict[str, str]]
+    rating: Sequence[dict[str, str]]
 
     def __getitem__(self, column: str) -> float:
         """A column of statistics.csv, summed over the frequencies."""
@@ -171,10 +175,12 @@ class Bench:
                 process.peak_mb,
                 read_table(Path(directory, "statistics.csv")),
                 read_field(Path(directory, "receivers.csv")),
+                read_field(Path(directory, "receivers.csv"), is_total=True),
                 {
                     float(row["frequency_hz"]): float(row["insertion_loss_db"])
                     for row in read_table(Path(directory, "insertion_loss.csv"))
                 },
+                read_table(Path(directory, "bands.csv")) if rating.exists() else [],
                 read_table(rating) if rating.exists() else [],
             )
 

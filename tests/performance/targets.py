@@ -170,15 +170,16 @@ def barriers(bench: Bench) -> None:
     )
     page.table(
         *["barrier", "unknowns", "frequencies", "method", "most iterations"],
-        *["run, s", "slowest frequency, s", "peak memory, MB", "error"],
+        *["run, s", "of which solving, s", "peak memory, MB", "error"],
     )
-    scale = time_scale(bench)
-    for name, seconds, slowest, memory in [
-        ("wall", 40 * scale, None, None),
-        ("cylinders", 120 * scale, None, None),
-        ("c-shapes", 300 * scale, 8 * scale, 3000),
+    for name, seconds, memory in [
+        ("wall", 10, 400),
+        ("cylinders", 30, 800),
+        ("c-shapes", 60, 1200),
     ]:
-        case = quick_barrier(name).set("Frequencies=100") if bench.quick else barrier(name)
+        case = Case(barrier(name).file, ())
+        if bench.quick:
+            case = quick_barrier(name).set("Frequencies=100")
         try:
             run = bench.run(case)
             swept = sorted(run.scattered)
@@ -190,8 +191,8 @@ def barriers(bench: Bench) -> None:
         page.row(
             *(name, int(run.statistics[0]["unknowns"]), len(swept), run.method()),
             max(int(row["iterations"]) for row in run.statistics),
-            against(run.seconds, seconds),
-            against(max(run.seconds_by_frequency()), slowest),
+            against(run.seconds, seconds * time_scale(bench)),
+            run["assembly_s"] + run["solve_s"],
             against(run.peak_mb, memory),
             error(run.scattered, tight.scattered),
         )
