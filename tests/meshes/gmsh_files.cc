@@ -65,12 +65,13 @@ namespace bragg::tests
       }
 
       void
-      save_in_all_formats(const std::string &script) const
+      save_in_all_formats(const std::string &script, const std::string &except = "") const
       {
         std::ofstream out(directory / "body.geo");
         out << "SetFactory(\"OpenCASCADE\");\n" << script << '\n';
         for (const auto &[file, options] : formats)
-          out << options << " Save \"" << file << "\";\n";
+          if (file != except)
+            out << options << " Save \"" << file << "\";\n";
         out.close();
         run_gmsh("body.geo -parse_and_exit");
       }
@@ -193,7 +194,8 @@ namespace bragg::tests
         {
           save_in_all_formats("Cylinder(1) = {0, 0, 0, 0, 0, 0.2, 0.1}; Recombine Surface{2};"
                               "Physical Volume(1) = {1}; Mesh.MeshSizeMax = 0.06;" +
-                              order + "Mesh 3;");
+                                order + "Mesh 3;",
+                              "abaqus.inp");
           for (const std::string file : {"text41.msh", "text.vtk", "free.bdf", "small.bdf"})
             EXPECT_NEAR(measure(job_with(file).data->parts[0].elements).volume, pi * 0.002, 1e-5)
               << file;

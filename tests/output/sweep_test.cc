@@ -306,9 +306,10 @@ namespace bragg::tests
     {
       // The second rank works elsewhere, like a node without the shared file system.
       fs::create_directory("elsewhere");
-      const Arguments rank = Arguments{"-np", "1", program()} + case_with(long_sweep);
-      const Arguments command =
-        launcher + rank + Arguments{":", "-wdir", fs::absolute("elsewhere")} + rank;
+      const Arguments rank    = Arguments{program()} + case_with(long_sweep);
+      const Arguments command = launcher + Arguments{"-np", "1"} + rank +
+                                Arguments{":", "-np", "1", "env", "-C", fs::absolute("elsewhere")} +
+                                rank;
 
       const Outcome while_reading = Process(command).wait();
       EXPECT_EQ(while_reading.status, 1);

@@ -72,6 +72,8 @@ namespace bragg::internal::mesh_file
           }
         if (!has_elements)
           scanner.fail("The file has no $Elements: it is truncated, or was saved before meshing.");
+        if (lacks_partitions())
+          scanner.fail(one_partition);
         if (partitions.size() == 1)
           mesh.notes.push_back(
             "Warning: all elements are in partition " + std::to_string(*partitions.begin()) +
@@ -164,6 +166,24 @@ namespace bragg::internal::mesh_file
         partitions.clear();
       }
 
+      /** Newer versions list every partition in each one's file. Gmsh saves groups, or else all. */
+      bool
+      lacks_partitions()
+      {
+        std::set<Id> saved;
+        std::set<Id> grouped;
+        std::set<Id> listed;
+        for (const auto &[entity, partition] : owners)
+          {
+            listed.insert(partition);
+            if (!entity_groups[entity].empty())
+              grouped.insert(partition);
+            if (meshed.count(entity) > 0)
+              saved.insert(partition);
+          }
+        return saved.size() == 1 && (grouped.empty() ? listed : grouped).size() > 1;
+      }
+
       void
       read_parent(const std::pair<Id, Id> &entity)
       {
@@ -173,7 +193,7 @@ namespace bragg::internal::mesh_file
         const std::size_t n_partitions = count("partitions");
         for (std::size_t n = 0; n < n_partitions; ++n)
           if (const Id partition = tag(); n_partitions == 1)
-            partitions.insert(partition);
+            partitions.insert(owners[entity] = partition);
       }
 
       void
@@ -276,6 +296,7 @@ namespace bragg::internal::mesh_file
             const std::pair<Id, Id> entity(dimension, tag());
             const std::vector<Id>  &groups = entity_groups[entity];
             const Id                type   = tag();
+            meshed.insert(entity);
             for (std::size_t n = count("elements"); n > 0; --n)
               {
                 size();
@@ -378,6 +399,10 @@ namespace bragg::internal::mesh_file
 
       /** The entities between partitions, which are no part of the model. */
       std::set<std::pair<Id, Id>> cuts;
+
+      /** The partition of each entity that is in only one, and the entities that have elements. */
+      std::map<std::pair<Id, Id>, Id> owners;
+      std::set<std::pair<Id, Id>>     meshed;
 
       /** Those of which the file holds something. */
       std::set<Id> partitions;
