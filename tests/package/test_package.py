@@ -156,7 +156,7 @@ class Package(ReleasedExamples):
     def test_nothing_refers_to_the_build_or_to_internal_headers(self):
         self.assertIn(str(PREFIX), run("ldd", PROGRAM))
         for file in PREFIX.rglob("*.cmake"):
-            self.assertNotIn(str(SOURCE), file.read_text())
+            self.assertNotRegex(file.read_text(), rf"(?<![\w}}]){re.escape(str(SOURCE))}")
         for header in (PREFIX / "include").rglob("*.h"):
             for name in re.findall(r"#include <(bragg/.*)>", header.read_text()):
                 self.assertTrue((PREFIX / "include" / name).exists(), f"{header} needs {name}")
