@@ -306,10 +306,14 @@ namespace bragg::tests
     {
       // The second rank works elsewhere, like a node without the shared file system.
       fs::create_directory("elsewhere");
-      const Arguments rank    = Arguments{program()} + case_with(long_sweep);
-      const Arguments command = launcher + Arguments{"-np", "1"} + rank +
-                                Arguments{":", "-np", "1", "env", "-C", fs::absolute("elsewhere")} +
-                                rank;
+      const Arguments command =
+        launcher + Arguments{"-np",
+                             "2",
+                             "sh",
+                             "-c",
+                             R"([ "$OMPI_COMM_WORLD_RANK" = 0 ] || cd elsewhere; exec "$0" "$@")",
+                             program()} +
+        case_with(long_sweep);
 
       const Outcome while_reading = Process(command).wait();
       EXPECT_EQ(while_reading.status, 1);
