@@ -100,17 +100,23 @@ namespace bragg::internal
 
     /** Gives mirror images the mean of their errors, so that they stay alike. */
     void
-    even_out(const Discretization &discretization, const std::size_t piece, Indicators::value_type &errors)
+    even_out(const Discretization   &discretization,
+             const std::size_t       piece,
+             Indicators::value_type &errors)
     {
       const std::vector<ElementGeometry> &elements = discretization.pieces[piece].elements;
       const Mirrors                       mirrors(discretization, piece, 1e-3);
       for (std::size_t m = 0; m < mirrors.normals.size(); ++m)
         for (std::size_t e = 0; e < elements.size(); ++e)
           {
-            const std::size_t  image = mirrors.element_images[m][e];
-            const Vector3      along = mirrored(elements[e].evaluate(reference_center(elements[e].shape)).tangent_u, mirrors.normals[m]);
-            const SurfacePoint other = elements[image].evaluate(reference_center(elements[image].shape));
-            const bool         is_turned = std::abs(dot(along, normalized(other.tangent_v))) > std::abs(dot(along, normalized(other.tangent_u)));
+            const std::size_t image = mirrors.element_images[m][e];
+            const Vector3     along =
+              mirrored(elements[e].evaluate(reference_center(elements[e].shape)).tangent_u,
+                       mirrors.normals[m]);
+            const SurfacePoint other =
+              elements[image].evaluate(reference_center(elements[image].shape));
+            const bool is_turned = std::abs(dot(along, normalized(other.tangent_v))) >
+                                   std::abs(dot(along, normalized(other.tangent_u)));
             for (unsigned int d = 0; d < 2; ++d)
               {
                 double &theirs = errors[image][is_turned ? 1 - d : d];

@@ -10,7 +10,9 @@ namespace bragg::internal
   {
     /** A mirror's normal is a principal axis, unless two moments are equal and any axis is one. */
     std::vector<Vector3>
-    candidate_normals(const std::vector<Target> &points, const Vector3 &center, const Lattice &lattice)
+    candidate_normals(const std::vector<Target> &points,
+                      const Vector3             &center,
+                      const Lattice             &lattice)
     {
       std::array<double, 9> moments = {};
       for (const Target &point : points)
@@ -57,8 +59,9 @@ namespace bragg::internal
             reach = slack * std::min(element.half_lengths[0], element.half_lengths[1]) +
                     1e-14 * norm(element.center);
             const double place = key(image(element.center));
-            if (std::none_of(sorted.lower_bound(place - reach), sorted.upper_bound(place + reach),
-                             [&](const auto &other) { return match(e, element_images[e] = other.second); }))
+            if (std::none_of(
+                  sorted.lower_bound(place - reach), sorted.upper_bound(place + reach),
+                  [&](const auto &other) { return match(e, element_images[e] = other.second); }))
               return false;
           }
         return true;
@@ -88,23 +91,27 @@ namespace bragg::internal
           return dot(a - b, a - b) <= reach * reach;
         };
         const std::vector<Vector3> &nodes = piece.elements[other].nodes;
-        if (piece.surfaces[own] != piece.surfaces[other] || piece.elements[own].nodes.size() != nodes.size() ||
+        if (piece.surfaces[own] != piece.surfaces[other] ||
+            piece.elements[own].nodes.size() != nodes.size() ||
             dofs.elements[own].basis->size() != dofs.elements[other].basis->size())
           return false;
         for (const Vector3 &node : piece.elements[own].nodes)
-          if (std::none_of(nodes.begin(), nodes.end(),
-                           [&, wanted = image(node)](const Vector3 &x) { return is_near(x, wanted); }))
+          if (std::none_of(nodes.begin(), nodes.end(), [&, wanted = image(node)](const Vector3 &x) {
+                return is_near(x, wanted);
+              }))
             return false;
 
         const auto first = dofs.collocation_points.begin();
         const auto end   = first + dofs.first_dof[other + 1];
         for (unsigned int i = dofs.first_dof[own]; i < dofs.first_dof[own + 1]; ++i)
           {
-            const auto found = std::find_if(first + dofs.first_dof[other], end,
-                                            [&, wanted = image(first[i].position)](const Target &x) {
-                                              return is_near(x.position, wanted);
-                                            });
-            if (found == end || norm(found->normal - mirrored(first[i].normal, normal)) > 10 * slack)
+            const auto found =
+              std::find_if(first + dofs.first_dof[other], end,
+                           [&, wanted = image(first[i].position)](const Target &x) {
+                             return is_near(x.position, wanted);
+                           });
+            if (found == end ||
+                norm(found->normal - mirrored(first[i].normal, normal)) > 10 * slack)
               return false;
             dof_images[i] = static_cast<unsigned int>(found - first);
           }
@@ -121,7 +128,9 @@ namespace bragg::internal
     };
   } // namespace
 
-  Mirrors::Mirrors(const Discretization &discretization, const std::size_t piece, const double tolerance)
+  Mirrors::Mirrors(const Discretization &discretization,
+                   const std::size_t     piece,
+                   const double          tolerance)
   {
     const Structure &structure = discretization.structure;
     const PieceDofs &dofs      = discretization.pieces[piece];
@@ -131,7 +140,8 @@ namespace bragg::internal
     // A resonance may magnify what the images are off by.
     const double slack = std::min(1e-5, tolerance / 100);
     Matching     matching(structure.pieces[piece], dofs, center, slack);
-    for (const Vector3 &normal : candidate_normals(dofs.collocation_points, center, structure.lattice))
+    for (const Vector3 &normal :
+         candidate_normals(dofs.collocation_points, center, structure.lattice))
       {
         const auto is_perpendicular = [&](const Vector3 &other) {
           return std::abs(dot(normal, other)) < slack / 10;

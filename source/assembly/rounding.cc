@@ -44,14 +44,17 @@ namespace bragg::internal
   {
     /** Single precision if a product's rounding stays within the tolerance when so magnified. */
     Precision
-    precision_within(const Discretization &discretization, const Equation &equation, const double magnification)
+    precision_within(const Discretization &discretization,
+                     const Equation       &equation,
+                     const double          magnification)
     {
       // The hypersingular entries of a row are large and cancel on smooth vectors; their rounding
       // errors do not.
       const double points_across = discretization.mean_degree() + 1;
       const double cancellation  = derivative_length(discretization, equation) * points_across *
                                   points_across * inverse_element_width(discretization);
-      return 2e-7 * magnification * cancellation < equation.tolerance ? equation.precision() : Precision::full;
+      return 2e-7 * magnification * cancellation < equation.tolerance ? equation.precision() :
+                                                                        Precision::full;
     }
   } // namespace
 

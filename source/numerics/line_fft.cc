@@ -147,9 +147,22 @@ namespace bragg::internal
 
   template class LineFft<Complex>;
   template class LineFft<SingleComplex>;
-  template void LineFft<Complex>::transform(Points<Complex>, Points<Complex>, std::size_t, FftDirection) const;
-  template void LineFft<Complex>::transform(Points<const Complex>, Points<Complex>, std::size_t, FftDirection) const;
-  template void LineFft<SingleComplex>::transform(Points<SingleComplex>, Points<SingleComplex>, std::size_t, FftDirection) const;
-  template void LineFft<SingleComplex>::transform(Points<const Complex>, Points<SingleComplex>, std::size_t, FftDirection) const;
-  template void LineFft<SingleComplex>::transform(Points<SingleComplex>, Points<Complex>, std::size_t, FftDirection) const;
+  template void
+    LineFft<Complex>::transform(Points<Complex>, Points<Complex>, std::size_t, FftDirection) const;
+  template void LineFft<Complex>::transform(Points<const Complex>,
+                                            Points<Complex>,
+                                            std::size_t,
+                                            FftDirection) const;
+  template void LineFft<SingleComplex>::transform(Points<SingleComplex>,
+                                                  Points<SingleComplex>,
+                                                  std::size_t,
+                                                  FftDirection) const;
+  template void LineFft<SingleComplex>::transform(Points<const Complex>,
+                                                  Points<SingleComplex>,
+                                                  std::size_t,
+                                                  FftDirection) const;
+  template void LineFft<SingleComplex>::transform(Points<SingleComplex>,
+                                                  Points<Complex>,
+                                                  std::size_t,
+                                                  FftDirection) const;
 } // namespace bragg::internal

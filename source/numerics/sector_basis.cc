@@ -52,8 +52,8 @@ namespace bragg::internal
         auto *const end = orbit.entries.begin() + n_sectors();
         if (*std::min_element(orbit.entries.begin(), end) < entry)
           continue;
-        orbit.norm =
-          std::sqrt(n_sectors() / static_cast<double>(std::count(orbit.entries.begin(), end, entry)));
+        orbit.norm           = std::sqrt(n_sectors() /
+                                         static_cast<double>(std::count(orbit.entries.begin(), end, entry)));
         orbit_numbers[entry] = static_cast<int>(orbits.size());
         orbits.push_back(orbit);
       }
@@ -102,7 +102,10 @@ namespace bragg::internal
 
   template <typename Number>
   void
-  SectorBasis::unfold(const Number *folded, Complex *vector, const double factor, const bool adds) const
+  SectorBasis::unfold(const Number *folded,
+                      Complex      *vector,
+                      const double  factor,
+                      const bool    adds) const
   {
     if (!adds)
       std::fill_n(vector, size(), Complex());

@@ -22,7 +22,10 @@ namespace bragg::internal
 
     template <typename Number>
     BasicMatrixView<Number>
-    sector_rows(const SectorBasis &basis, const unsigned int sector, Number *folded, const std::size_t n_columns)
+    sector_rows(const SectorBasis &basis,
+                const unsigned int sector,
+                Number            *folded,
+                const std::size_t  n_columns)
     {
       return {folded + basis.start(sector), basis.size(sector), n_columns, basis.size()};
     }
@@ -89,7 +92,8 @@ namespace bragg::internal
   {
     for (unsigned int sector = 0; sector < rows->n_sectors(); ++sector)
       block_starts.push_back(block_starts.back() + rows->size(sector) * columns->size(sector));
-    with_number(precision, [&](auto zero) { storage = LargeArray<decltype(zero)>(block_starts.back()); });
+    with_number(precision,
+                [&](auto zero) { storage = LargeArray<decltype(zero)>(block_starts.back()); });
   }
 
   SectorMatrix::SectorMatrix(const ConstMatrixView entries, const Precision precision)
@@ -106,7 +110,8 @@ namespace bragg::internal
   {
     // A view of constant numbers could not serve the functions that fill a new matrix.
     auto *entries = const_cast<Number *>(std::get<LargeArray<Number>>(storage).data());
-    return {entries + block_starts[sector], rows->size(sector), columns->size(sector), rows->size(sector)};
+    return {entries + block_starts[sector], rows->size(sector), columns->size(sector),
+            rows->size(sector)};
   }
 
   template MatrixView
@@ -129,7 +134,8 @@ namespace bragg::internal
         rows->fold(&entries(0, j), folded.data());
         for (unsigned int sector = 0; sector < rows->n_sectors(); ++sector)
           if (const int place = orbit->places[sector]; place >= 0)
-            std::transform(folded.data() + rows->start(sector), folded.data() + rows->start(sector + 1),
+            std::transform(folded.data() + rows->start(sector),
+                           folded.data() + rows->start(sector + 1),
                            &block<Number>(sector)(0, place - columns->start(sector)),
                            [&](const Complex &value) { return Number(orbit->norm * value); });
       });
@@ -147,19 +153,20 @@ namespace bragg::internal
     const SectorBasis &to   = op == Transposition::none ? *rows : *columns;
     with_number(precision(), [&](auto zero) {
       using Number = decltype(zero);
-      in_chunks(block_starts.back(), src.size(), [&](const std::size_t first, const std::size_t count) {
-        LargeArray<Number> x(from.size() * count);
-        LargeArray<Number> y(to.size() * count);
-        for_each_column(from.size(), count, [&](const std::size_t j) {
-          from.fold(src[first + j], x.data() + j * from.size());
+      in_chunks(
+        block_starts.back(), src.size(), [&](const std::size_t first, const std::size_t count) {
+          LargeArray<Number> x(from.size() * count);
+          LargeArray<Number> y(to.size() * count);
+          for_each_column(from.size(), count, [&](const std::size_t j) {
+            from.fold(src[first + j], x.data() + j * from.size());
+          });
+          for (unsigned int sector = 0; sector < from.n_sectors(); ++sector)
+            multiply_blocks(block<Number>(sector), sector_rows(from, sector, x.data(), count),
+                            sector_rows(to, sector, y.data(), count), op);
+          for_each_column(to.size(), count, [&](const std::size_t j) {
+            to.unfold(y.data() + j * to.size(), dst[first + j], factor, adds);
+          });
         });
-        for (unsigned int sector = 0; sector < from.n_sectors(); ++sector)
-          multiply_blocks(block<Number>(sector), sector_rows(from, sector, x.data(), count),
-                          sector_rows(to, sector, y.data(), count), op);
-        for_each_column(to.size(), count, [&](const std::size_t j) {
-          to.unfold(y.data() + j * to.size(), dst[first + j], factor, adds);
-        });
-      });
     });
   }
 
@@ -187,11 +194,12 @@ namespace bragg::internal
         {
           const auto from = block<decltype(zero)>(sector);
           const auto to   = result.block<decltype(zero)>(sector);
-          for_each_column(tile * from.n_rows, (from.n_columns + tile - 1) / tile, [&](const std::size_t t) {
-            for (std::size_t i = 0; i < from.n_rows; ++i)
-              for (std::size_t j = t * tile; j < std::min((t + 1) * tile, from.n_columns); ++j)
-                to(j, i) = from(i, j);
-          });
+          for_each_column(
+            tile * from.n_rows, (from.n_columns + tile - 1) / tile, [&](const std::size_t t) {
+              for (std::size_t i = 0; i < from.n_rows; ++i)
+                for (std::size_t j = t * tile; j < std::min((t + 1) * tile, from.n_columns); ++j)
+                  to(j, i) = from(i, j);
+            });
         }
     });
     return result;
@@ -215,7 +223,8 @@ namespace bragg::internal
                 {
                   const Number *column = &block<Number>(sector)(0, place - columns->start(sector));
                   const bool    is_odd = __builtin_parity(image & sector) != 0;
-                  std::transform(column, column + rows->size(sector), folded.data() + rows->start(sector),
+                  std::transform(column, column + rows->size(sector),
+                                 folded.data() + rows->start(sector),
                                  [&](const Number &value) { return is_odd ? -value : value; });
                 }
             rows->unfold(folded.data(), &result(0, orbit->entries[image]), 1 / orbit->norm);
@@ -262,9 +271,10 @@ namespace bragg::internal
                              const Transposition           op) const
   {
     if (const auto n = static_cast<int>(columns.n_rows); n > 0 && columns.n_columns > 0)
-      Lapack<Number>::getrs(LAPACK_COL_MAJOR, lapack_flag(op), n, static_cast<int>(columns.n_columns),
-                            factors.block<Number>(sector).data, n, &pivots[factors.rows->start(sector)],
-                            columns.data, static_cast<int>(columns.stride));
+      Lapack<Number>::getrs(LAPACK_COL_MAJOR, lapack_flag(op), n,
+                            static_cast<int>(columns.n_columns), factors.block<Number>(sector).data,
+                            n, &pivots[factors.rows->start(sector)], columns.data,
+                            static_cast<int>(columns.stride));
   }
 
   void
@@ -272,17 +282,18 @@ namespace bragg::internal
   {
     const SectorBasis &basis = *factors.rows;
     with_number(factors.precision(), [&](auto zero) {
-in_chunks(factors.memory_consumption() / sizeof(zero), columns.size(), [&](const std::size_t first, const std::size_t count) {
-        LargeArray<decltype(zero)> x(basis.size() * count);
-        for_each_column(basis.size(), count, [&](const std::size_t j) {
-          basis.fold(columns[first + j], x.data() + j * basis.size());
-        });
-        for (unsigned int sector = 0; sector < basis.n_sectors(); ++sector)
-          solve_sector(sector, sector_rows(basis, sector, x.data(), count), op);
-        for_each_column(basis.size(), count, [&](const std::size_t j) {
-          basis.unfold(x.data() + j * basis.size(), columns[first + j]);
-        });
-      });
+      in_chunks(factors.memory_consumption() / sizeof(zero), columns.size(),
+                [&](const std::size_t first, const std::size_t count) {
+                  LargeArray<decltype(zero)> x(basis.size() * count);
+                  for_each_column(basis.size(), count, [&](const std::size_t j) {
+                    basis.fold(columns[first + j], x.data() + j * basis.size());
+                  });
+                  for (unsigned int sector = 0; sector < basis.n_sectors(); ++sector)
+                    solve_sector(sector, sector_rows(basis, sector, x.data(), count), op);
+                  for_each_column(basis.size(), count, [&](const std::size_t j) {
+                    basis.unfold(x.data() + j * basis.size(), columns[first + j]);
+                  });
+                });
     });
   }
 

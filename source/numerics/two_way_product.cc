@@ -99,13 +99,17 @@ namespace bragg::internal::simd::HWY_NAMESPACE
   }
 
   void
-  add_full_products(const std::size_t size, const Complex *matrix, const TwoWayVectors<Complex> &vectors)
+  add_full_products(const std::size_t             size,
+                    const Complex                *matrix,
+                    const TwoWayVectors<Complex> &vectors)
   {
     add_products(size, matrix, vectors);
   }
 
   void
-  add_single_products(const std::size_t size, const SingleComplex *matrix, const TwoWayVectors<SingleComplex> &vectors)
+  add_single_products(const std::size_t                   size,
+                      const SingleComplex                *matrix,
+                      const TwoWayVectors<SingleComplex> &vectors)
   {
     add_products(size, matrix, vectors);
   }
@@ -119,13 +123,17 @@ namespace bragg::internal::simd
   HWY_EXPORT(add_single_products);
 
   void
-  add_two_way_product(const std::size_t size, const Complex *matrix, const TwoWayVectors<Complex> &vectors)
+  add_two_way_product(const std::size_t             size,
+                      const Complex                *matrix,
+                      const TwoWayVectors<Complex> &vectors)
   {
     HWY_DYNAMIC_DISPATCH(add_full_products)(size, matrix, vectors);
   }
 
   void
-  add_two_way_product(const std::size_t size, const SingleComplex *matrix, const TwoWayVectors<SingleComplex> &vectors)
+  add_two_way_product(const std::size_t                   size,
+                      const SingleComplex                *matrix,
+                      const TwoWayVectors<SingleComplex> &vectors)
   {
     HWY_DYNAMIC_DISPATCH(add_single_products)(size, matrix, vectors);
   }

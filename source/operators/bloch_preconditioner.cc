@@ -46,7 +46,7 @@ namespace bragg::internal
                      const BasicMatrixView<std::complex<Real>>       c)
     {
       const auto gemm =
-        std::get < std::is_same_v<Real, double> ? 0 : 1 > (std::pair(cblas_dgemm, cblas_sgemm));
+        std::get < std::is_same_v<Real, double> ? 0 : 1 > (std::pair(&cblas_dgemm, &cblas_sgemm));
       const auto inner = static_cast<int>(a.n_columns);
       gemm(CblasColMajor, CblasNoTrans, CblasNoTrans, static_cast<int>(2 * a.n_rows),
            static_cast<int>(c.n_columns), inner, 1, reinterpret_cast<const Real *>(a.data),

@@ -66,8 +66,9 @@ namespace bragg::internal
         , axes(order_axes(periodicity))
         , cells({periodicity.lattice.cells[axes[0]], periodicity.lattice.cells[axes[1]],
                  periodicity.lattice.cells[axes[2]]})
-        , ffts({LineFft<Number>(circulant_length(cells[0])), LineFft<Number>(circulant_length(cells[1])),
-                LineFft<Number>(circulant_length(cells[2]))})
+        , ffts{LineFft<Number>(circulant_length(cells[0])),
+               LineFft<Number>(circulant_length(cells[1])),
+               LineFft<Number>(circulant_length(cells[2]))}
         , plane_size(static_cast<std::size_t>(ffts[0].length) * ffts[1].length)
       {
         const std::vector<std::vector<std::size_t>> starts = lay_out_blocks();
@@ -114,7 +115,8 @@ namespace bragg::internal
       negated(const std::size_t place) const
       {
         const auto number = static_cast<int>(place);
-        return negated(0, number % ffts[0].length) + ffts[0].length * negated(1, number / ffts[0].length);
+        return negated(0, number % ffts[0].length) +
+               ffts[0].length * negated(1, number / ffts[0].length);
       }
 
       std::size_t
@@ -131,14 +133,14 @@ namespace bragg::internal
         return negated(2, own) == own ? std::vector{own} : std::vector{own, negated(2, own)};
       }
 
-      // A Hankel matrix is a Toeplitz matrix times a reversal, and a reversal negates the frequency.
-      // The transposed matrix has the transposed blocks at the opposite frequencies, so a reciprocal
-      // one needs only half of them.
+      // A Hankel matrix is a Toeplitz matrix times a reversal, and a reversal negates the
+      // frequency. The transposed matrix has the transposed blocks at the opposite frequencies, so
+      // a reciprocal one needs only half of them.
       std::vector<std::vector<std::size_t>>
       lay_out_blocks()
       {
-        std::vector<std::vector<std::size_t>> starts(periodicity.mirror_axis() ? 2 : 1,
-                                                     std::vector<std::size_t>(plane_size * ffts[2].length));
+        std::vector<std::vector<std::size_t>> starts(
+          periodicity.mirror_axis() ? 2 : 1, std::vector<std::size_t>(plane_size * ffts[2].length));
         std::size_t end = 0;
         for (std::size_t task = 0; task < n_tasks(); ++task)
           {
@@ -152,15 +154,16 @@ namespace bragg::internal
                         {
                           const std::size_t own   = side * plane_size;
                           const std::size_t other = (planes.size() - 1 - side) * plane_size;
-                          const Block       block{end,
-                                            {(kind == 0 ? own : other) + place, other + negated(place)},
-                                            {own + place, (kind == 0 ? other : own) + negated(place)}};
+                          const Block       block{
+                            end,
+                            {(kind == 0 ? own : other) + place, other + negated(place)},
+                            {own + place, (kind == 0 ? other : own) + negated(place)}};
                           if (is_reciprocal && block.to[1] < block.to[0])
                             continue;
                           blocks.push_back(block);
                           if (is_reciprocal)
-                            starts[kind][planes[block.to[1] / plane_size] * plane_size + negated(place)] =
-                              end + n_entries;
+                            starts[kind][planes[block.to[1] / plane_size] * plane_size +
+                                         negated(place)] = end + n_entries;
                           starts[kind][planes[side] * plane_size + place] = end;
                           end += is_reciprocal ? 2 * n_entries + simd_padding : n_entries;
                         }
@@ -189,7 +192,9 @@ namespace bragg::internal
 
       /** Of reciprocal blocks, only the lower triangles. */
       void
-      compute_blocks(const bool is_hankel, const std::vector<std::size_t> &starts, const BlockFunction &add_block)
+      compute_blocks(const bool                      is_hankel,
+                     const std::vector<std::size_t> &starts,
+                     const BlockFunction            &add_block)
       {
         const double scale = 1. / static_cast<double>(starts.size());
         // With few blocks, the threads do better inside each of them.
@@ -226,8 +231,10 @@ namespace bragg::internal
             const std::size_t     first = task % n_runs * run;
             std::vector<Number *> points(length);
             for (std::size_t i = 0; i < length; ++i)
-              points[i] = entries.data() + starts[line % stride + stride * (i + length * (line / stride))] + first;
-            ffts[d].transform(points, points, std::min(run, n_entries - first), FftDirection::forward);
+              points[i] = entries.data() +
+                          starts[line % stride + stride * (i + length * (line / stride))] + first;
+            ffts[d].transform(points, points, std::min(run, n_entries - first),
+                              FftDirection::forward);
           });
       }
 
@@ -244,7 +251,8 @@ namespace bragg::internal
               Number *const     block = entries.data() + blocks[b].start;
               const std::size_t upper = blocks[b].to[0] == blocks[b].to[1] ? 0 : n_entries;
               std::copy_n(block, n_entries + upper, triangles.begin());
-              std::fill(block + block_size * block_size, block + 2 * n_entries + simd_padding, Number());
+              std::fill(block + block_size * block_size, block + 2 * n_entries + simd_padding,
+                        Number());
               for (std::size_t j = 0, entry = 0; j < block_size; ++j)
                 for (std::size_t i = j; i < block_size; ++i, ++entry)
                   {
@@ -256,16 +264,19 @@ namespace bragg::internal
       }
 
       void
-      multiply(const Block &block, const BasicMatrixView<Number> x, const BasicMatrixView<Number> y,
-               const Transposition op) const
+      multiply(const Block                  &block,
+               const BasicMatrixView<Number> x,
+               const BasicMatrixView<Number> y,
+               const Transposition           op) const
       {
         const Number     *matrix     = entries.data() + block.start;
         const std::size_t n_vectors  = x.n_rows / block_size;
         const bool        is_two_way = is_reciprocal && block.to[0] != block.to[1];
         if (is_two_way && n_vectors < many_vectors)
           for (std::size_t i = 0; i < x.n_rows; i += block_size)
-            simd::add_two_way_product(block_size, matrix,
-                                      {&x(i, block.from[0]), &y(i, block.to[0]), &x(i, block.from[1]), &y(i, block.to[1])});
+            simd::add_two_way_product(
+              block_size, matrix,
+              {&x(i, block.from[0]), &y(i, block.to[0]), &x(i, block.from[1]), &y(i, block.to[1])});
         else
           for (unsigned int way = 0; way < 2; ++way)
             if (is_two_way || way == (op == Transposition::none ? 0 : 1))
@@ -287,10 +298,12 @@ namespace bragg::internal
               std::vector<Number *> padded(ffts[d].length);
               std::vector<Number *> unpadded(ffts[d].length);
               for (int i = 0; i < ffts[d].length; ++i)
-                padded[i] = &plane(0, d == 0 ? i + ffts[0].length * line : line + ffts[0].length * std::size_t(i));
+                padded[i] = &plane(0, d == 0 ? i + ffts[0].length * line :
+                                               line + ffts[0].length * std::size_t(i));
               for (int i = 0; i < cells[d]; ++i)
                 unpadded[i] = d == 0 ? &sites(0, i + cells[0] * line) : padded[i];
-              ffts[d].transform(is_forward ? unpadded : padded, is_forward ? padded : unpadded, plane.n_rows, direction);
+              ffts[d].transform(is_forward ? unpadded : padded, is_forward ? padded : unpadded,
+                                plane.n_rows, direction);
             });
       }
 
@@ -305,12 +318,14 @@ namespace bragg::internal
         const std::vector<int>        planes = frequencies(task);
         const std::size_t             n_rows = spectrum.n_rows;
         const BasicMatrixView<Number> x{scratch, n_rows, planes.size() * plane_size, n_rows};
-        const BasicMatrixView<Number> y{scratch + n_rows * x.n_columns, n_rows, x.n_columns, n_rows};
-        const auto transform = [&](const BasicMatrixView<Number> vectors, const FftDirection direction) {
+        const BasicMatrixView<Number> y{scratch + n_rows * x.n_columns, n_rows, x.n_columns,
+                                        n_rows};
+        const auto                    transform = [&](const BasicMatrixView<Number> vectors,
+                                   const FftDirection            direction) {
           const std::size_t n_sites = static_cast<std::size_t>(cells[0]) * cells[1];
           for (std::size_t side = 0; side < planes.size(); ++side)
             transform_plane(spectrum.columns(planes[side] * n_sites, n_sites),
-                            vectors.columns(side * plane_size, plane_size), direction, is_parallel);
+                                               vectors.columns(side * plane_size, plane_size), direction, is_parallel);
         };
         transform(x, FftDirection::forward);
         std::fill_n(y.data, n_rows * y.n_columns, Number());
@@ -326,7 +341,8 @@ namespace bragg::internal
       /** Along the last axis, to or from the columns of @p spectrum. */
       template <typename Value>
       void
-      transform_vectors(const BasicMatrixView<Value> vectors, const BasicMatrixView<Number> spectrum) const
+      transform_vectors(const BasicMatrixView<Value>  vectors,
+                        const BasicMatrixView<Number> spectrum) const
       {
         const std::size_t n_sites = static_cast<std::size_t>(cells[0]) * cells[1];
         loop(size() > 10000, n_sites * vectors.n_columns, [&](const std::size_t task) {
@@ -351,21 +367,26 @@ namespace bragg::internal
       }
 
       void
-      apply_to_columns(const MatrixView dst, const ConstMatrixView src, const Transposition op) const override
+      apply_to_columns(const MatrixView      dst,
+                       const ConstMatrixView src,
+                       const Transposition   op) const override
       {
-        const std::size_t n_rows    = block_size * src.n_columns;
-        const std::size_t n_columns = static_cast<std::size_t>(cells[0]) * cells[1] * ffts[2].length;
+        const std::size_t n_rows = block_size * src.n_columns;
+        const std::size_t n_columns =
+          static_cast<std::size_t>(cells[0]) * cells[1] * ffts[2].length;
         LargeArray<Number>            storage(n_rows * n_columns);
         const BasicMatrixView<Number> spectrum{storage.data(), n_rows, n_columns, n_rows};
         transform_vectors(src, spectrum);
 
         // With few tasks, the threads do better inside each of them.
-        const auto n_threads  = static_cast<std::size_t>(omp_get_max_threads());
-        const bool is_by_task = n_tasks() >= 4 * n_threads || group_starts.size() <= n_threads * n_tasks() + 1;
+        const auto n_threads = static_cast<std::size_t>(omp_get_max_threads());
+        const bool is_by_task =
+          n_tasks() >= 4 * n_threads || group_starts.size() <= n_threads * n_tasks() + 1;
         LargeArray<Number> scratch(4 * plane_size * n_rows * (is_by_task ? n_threads : 1));
         loop(is_by_task && n_tasks() > 1, n_tasks(), [&](const std::size_t task) {
           const std::size_t thread = is_by_task && n_tasks() > 1 ? omp_get_thread_num() : 0;
-          run_task(task, spectrum, scratch.data() + 4 * plane_size * n_rows * thread, op, !is_by_task);
+          run_task(task, spectrum, scratch.data() + 4 * plane_size * n_rows * thread, op,
+                   !is_by_task);
         });
         transform_vectors(dst, spectrum);
       }
@@ -417,9 +438,9 @@ namespace bragg::internal
       vector * (symmetry == BlockSymmetry::reciprocal ? (block_size + 1) / 2 : block_size) *
       (periodicity.mirror_axis() ? 2 : 1);
     const double bytes = entries * bytes_per_number(precision);
-    return {
-      entries * machine::seconds_per_transformed_number,
-      bytes / machine::bytes_per_second + vector * machine::seconds_per_transformed_number,
-      bytes + vector * bytes_per_number(precision) + block_size * block_size * sizeof(Complex)};
+    return {entries * machine::seconds_per_transformed_number,
+            bytes / machine::bytes_per_second + vector * machine::seconds_per_transformed_number,
+            bytes + vector * bytes_per_number(precision) +
+              block_size * block_size * sizeof(Complex)};
   }
 } // namespace bragg::internal

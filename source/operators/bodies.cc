@@ -54,7 +54,8 @@ namespace bragg::internal
 
   std::optional<Bodies>
   group_into_bodies(const std::shared_ptr<const Discretization> &discretization,
-                    const std::optional<unsigned int>            column_axis, const double tolerance)
+                    const std::optional<unsigned int>            column_axis,
+                    const double                                 tolerance)
   {
     const Structure &original = discretization->structure;
     Structure        grouped{original.lattice, original.ground, {}};

@@ -38,10 +38,12 @@ namespace bragg::internal
                   if (q != piece)
                     continue;
                   Placement     placement = view.placement;
-                  const Vector3 shift     = placement.mirrored ? target_layer * step - source_layer * bodies.layer_step :
-                                                                 (target_layer - source_layer) * step;
+                  const Vector3 shift     = placement.mirrored ?
+                                              target_layer * step - source_layer * bodies.layer_step :
+                                              (target_layer - source_layer) * step;
                   placement.shift += shift;
-                  const auto [known, is_new] = first_rows.try_emplace({p, rounded(shift, norm(step))}, view.targets.size());
+                  const auto [known, is_new] =
+                    first_rows.try_emplace({p, rounded(shift, norm(step))}, view.targets.size());
                   view.first_rows.push_back(known->second);
                   if (is_new && p == piece && placement.is_identity())
                     view.first_own_target = static_cast<std::ptrdiff_t>(view.targets.size());
@@ -83,8 +85,11 @@ namespace bragg::internal
         for (const View &view : views)
           ElementIntegrator(equation, view.placement.path())
             .add(element, equation.layers[cells.structure.pieces[piece].surfaces[e]], view.targets,
-                 view.first_own_target < 0 ? -1 : view.first_own_target + cells.pieces[piece].first_dof[e],
-                 view.placement.factor, integrals.emplace_back(view.targets.size(), element.basis->size()).view());
+                 view.first_own_target < 0 ?
+                   -1 :
+                   view.first_own_target + cells.pieces[piece].first_dof[e],
+                 view.placement.factor,
+                 integrals.emplace_back(view.targets.size(), element.basis->size()).view());
 
         for (std::size_t layer = 0; layer < first_columns.size(); ++layer)
           if (is_needed(e, first_columns[layer]))
@@ -94,11 +99,13 @@ namespace bragg::internal
                 {
                   const std::size_t size = cells.pieces[members[m].first].size();
                   for (std::size_t v = 0; v < views.size(); ++v)
-                    add(integrals[v].view().rows(views[v].first_rows[layer * members.size() + m], size),
+                    add(integrals[v].view().rows(views[v].first_rows[layer * members.size() + m],
+                                                 size),
                         columns.view().rows(row, size));
                   row += size;
                 }
-              block.set_columns(first_columns[layer] + cells.pieces[piece].first_dof[e], columns.view());
+              block.set_columns(first_columns[layer] + cells.pieces[piece].first_dof[e],
+                                columns.view());
             }
       }
 
@@ -151,7 +158,8 @@ namespace bragg::internal
     const Precision precision = own_block_precision(*discretization, equation);
     for (std::size_t body = 0; body < bodies.members.size(); ++body)
       {
-        SectorMatrix &block = blocks.emplace_back(bodies.sectors[body], bodies.sectors[body], precision);
+        SectorMatrix &block =
+          blocks.emplace_back(bodies.sectors[body], bodies.sectors[body], precision);
         if (known != nullptr)
           {
             block.set_columns(0, known->own_block(body).dense().view());
@@ -185,7 +193,9 @@ namespace bragg::internal
   }
 
   void
-  BodyBlocks::apply_to_columns(const MatrixView dst, const ConstMatrixView src, const Transposition op) const
+  BodyBlocks::apply_to_columns(const MatrixView      dst,
+                               const ConstMatrixView src,
+                               const Transposition   op) const
   {
     for (std::size_t p = 0; p < blocks.size(); ++p)
       blocks[p].multiply(discretization->columns(p, dst), discretization->columns(p, src), op);
@@ -197,8 +207,9 @@ namespace bragg::internal
     const Discretization &cells     = *bodies.cells;
     const double          per_entry = seconds_per_entry(cells, equation);
     const double          per_row   = seconds_per_singular_row(cells, equation);
-    const double number_size = bytes_per_number(own_block_precision(*bodies.discretization, equation));
-    Cost         total;
+    const double          number_size =
+      bytes_per_number(own_block_precision(*bodies.discretization, equation));
+    Cost total;
     for (std::size_t body = 0; body < bodies.members.size(); ++body)
       {
         const SectorBasis &sectors = *bodies.sectors[body];
@@ -210,9 +221,12 @@ namespace bragg::internal
             (per_row + per_entry * n * (cells.structure.ground ? 2 : 1) *
                          (bodies.members[body].back().second > 0 ? 1.7 : 1));
         const double bytes = n * n / sectors.n_sectors() * number_size;
-        const auto   count = static_cast<double>(bodies.discretization->structure.pieces[body].sites.size());
+        const auto   count =
+          static_cast<double>(bodies.discretization->structure.pieces[body].sites.size());
         total = total + Cost{bytes / machine::bytes_per_second,
-                             bytes / 2 * count / machine::flops_per_second + bytes / machine::bytes_per_second, bytes};
+                             bytes / 2 * count / machine::flops_per_second +
+                               bytes / machine::bytes_per_second,
+                             bytes};
       }
     return total;
   }

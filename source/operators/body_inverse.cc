@@ -43,14 +43,15 @@ namespace bragg::internal
       machine::factorization_flops_per_second * (precision == Precision::single ? 2 : 1);
     Cost total;
     for (std::size_t p = 0; p < bodies.sectors.size(); ++p)
-     for (unsigned int sector = 0; sector < bodies.sectors[p]->n_sectors(); ++sector)
-      {
-        const auto   n     = static_cast<double>(bodies.sectors[p]->size(sector));
-        const auto   count = static_cast<double>(bodies.discretization->structure.pieces[p].sites.size());
-        const double bytes = n * n * bytes_per_number(precision);
-        total              = total + Cost{8. / 3. * n * n * n / rate,
-                             8 * n * n * count / rate + bytes / machine::bytes_per_second, bytes};
-      }
+      for (unsigned int sector = 0; sector < bodies.sectors[p]->n_sectors(); ++sector)
+        {
+          const auto n = static_cast<double>(bodies.sectors[p]->size(sector));
+          const auto count =
+            static_cast<double>(bodies.discretization->structure.pieces[p].sites.size());
+          const double bytes = n * n * bytes_per_number(precision);
+          total              = total + Cost{8. / 3. * n * n * n / rate,
+                               8 * n * n * count / rate + bytes / machine::bytes_per_second, bytes};
+        }
     return total;
   }
 } // namespace bragg::internal

@@ -79,12 +79,14 @@ namespace bragg::internal
         }
     }
 
-    /** Views to check a fit with: most of the nearest, which are the hardest, and some of the rest. */
+    /** Views to check a fit with: most of the nearest, which are the hardest, and some of the rest.
+     */
     std::vector<Target>
     trial_views(std::vector<Target> views, const Ball &ball)
     {
       std::sort(views.begin(), views.end(), [&](const Target &a, const Target &b) {
-        return dot(a.position - ball.center, a.position - ball.center) < dot(b.position - ball.center, b.position - ball.center);
+        return dot(a.position - ball.center, a.position - ball.center) <
+               dot(b.position - ball.center, b.position - ball.center);
       });
       std::vector<Target> trials;
       for (std::size_t i = 0; i < views.size(); i += 1 + i / 24)
@@ -94,19 +96,23 @@ namespace bragg::internal
 
     /** The relative error at the trials, for unknowns with random phases. */
     double
-    error_at(const std::vector<Target> &trials, const EquivalentSources &sources, const Matrix &exact)
+    error_at(const std::vector<Target> &trials,
+             const EquivalentSources   &sources,
+             const Matrix              &exact)
     {
       std::minstd_rand                       random;
       std::uniform_real_distribution<double> angle(0, 2 * pi);
       Matrix                                 unknowns(exact.n_columns(), 4);
-      std::generate_n(unknowns.view().data, 4 * exact.n_columns(), [&]() { return std::polar(1., angle(random)); });
+      std::generate_n(unknowns.view().data, 4 * exact.n_columns(),
+                      [&]() { return std::polar(1., angle(random)); });
       Matrix strengths(sources.points.size(), 4);
       Matrix errors(trials.size(), 4);
       Matrix fields(trials.size(), sources.points.size());
       multiply(sources.strengths.view(), unknowns.view(), strengths.view());
       multiply(exact.view(), unknowns.view(), errors.view());
       const double size = frobenius_norm(errors.view());
-      simd::add_point_interactions(sources.kernel, make_batch(trials), sources.points, fields.view());
+      simd::add_point_interactions(sources.kernel, make_batch(trials), sources.points,
+                                   fields.view());
       multiply(fields.view(), strengths.view(), errors.view(), -1., 1.);
       return size == 0 ? 0 : frobenius_norm(errors.view()) / size;
     }
@@ -138,9 +144,9 @@ namespace bragg::internal
     result.kernel = equation.green.kernel(path, {equation.value_weight, equation.derivative_weight,
                                                  mixing * equation.value_weight,
                                                  mixing * equation.derivative_weight});
-    const std::vector<Target> views = far_views(result, sites, targets);
+    const std::vector<Target> views  = far_views(result, sites, targets);
     const std::vector<Target> trials = trial_views(views, result.ball);
-    Matrix at_trials;
+    Matrix                    at_trials;
     for (; n_samples <= std::min(most_samples, views.size()); n_samples += n_samples * 2 / 3)
       {
         const std::vector<Target> samples = spread_out(views, result.ball, n_samples);

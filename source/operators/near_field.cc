@@ -38,8 +38,8 @@ namespace bragg::internal
     {
       /** The target and the source. */
       std::array<std::size_t, 2> pieces;
-      std::vector<SitePair>  columns;
-      std::vector<Placement> placements;
+      std::vector<SitePair>      columns;
+      std::vector<Placement>     placements;
     };
 
     std::vector<SharedPairs>
@@ -78,12 +78,15 @@ namespace bragg::internal
         {
           bool is_common = true;
           for (unsigned int d = 0; d < 3; ++d)
-            is_common = is_common && (lattice.cells[d] == 1 || std::abs(dot(normal, normalized(lattice.vectors[d]))) < 1e-13);
+            is_common =
+              is_common && (lattice.cells[d] == 1 ||
+                            std::abs(dot(normal, normalized(lattice.vectors[d]))) < 1e-13);
           const double slack = 1e-3 * tolerance * discretization.pieces[0].elements[0].radius;
           for (const Mirrors &own : mirrors)
             is_common = is_common && own.find(mirrors[0].center, normal, slack);
           for (std::size_t p = 0; p < mirrors.size() && is_common; ++p)
-            images[p].push_back(mirrors[p].dof_images[*mirrors[p].find(mirrors[0].center, normal, slack)]);
+            images[p].push_back(
+              mirrors[p].dof_images[*mirrors[p].find(mirrors[0].center, normal, slack)]);
         }
       std::vector<SectorMatrix::Basis> bases;
       for (std::size_t p = 0; p < mirrors.size(); ++p)
@@ -92,10 +95,14 @@ namespace bragg::internal
     }
 
     void
-    integrate(const Discretization &discretization, const Equation &equation, const SharedPairs &group, SectorMatrix &block)
+    integrate(const Discretization &discretization,
+              const Equation       &equation,
+              const SharedPairs    &group,
+              SectorMatrix         &block)
     {
-      const auto [p, q]       = group.pieces;
-      const PieceDofs &source = discretization.pieces[q];
+      const std::size_t                p      = group.pieces[0];
+      const std::size_t                q      = group.pieces[1];
+      const PieceDofs                 &source = discretization.pieces[q];
       std::vector<std::vector<Target>> targets;
       for (const Placement &placement : group.placements)
         for (Target &target : targets.emplace_back(discretization.pieces[p].collocation_points))
@@ -107,8 +114,10 @@ namespace bragg::internal
         Matrix columns(discretization.pieces[p].size(), source.first_dof[e + 1] - first);
         for (std::size_t i = 0; i < targets.size(); ++i)
           ElementIntegrator(equation, group.placements[i].path())
-            .add(source.elements[e], equation.layers[discretization.structure.pieces[q].surfaces[e]], targets[i],
-                 p == q && group.placements[i].is_identity() ? std::ptrdiff_t{first} : -1, group.placements[i].factor, columns.view());
+            .add(source.elements[e],
+                 equation.layers[discretization.structure.pieces[q].surfaces[e]], targets[i],
+                 p == q && group.placements[i].is_identity() ? std::ptrdiff_t{first} : -1,
+                 group.placements[i].factor, columns.view());
         block.set_columns(first, columns.view());
       });
     }
@@ -136,26 +145,35 @@ namespace bragg::internal
                        const std::vector<Neighbour>                &neighbours)
     : discretization(discretization)
   {
-    const std::vector<SectorMatrix::Basis> bases = common_sectors(*discretization, equation.tolerance);
-    std::vector<SharedPairs>               groups;
+    const std::vector<SectorMatrix::Basis> bases =
+      common_sectors(*discretization, equation.tolerance);
+    std::vector<SharedPairs> groups;
     for (std::size_t p = 0; p < bases.size(); ++p)
       for (std::size_t q = 0; q < bases.size(); ++q)
         for (SharedPairs &group : group_by_pairs(*discretization, p, q, neighbours))
-          if (p == q && couples_each_site_with_itself(group.columns, discretization->structure.pieces[p]))
+          if (p == q &&
+              couples_each_site_with_itself(group.columns, discretization->structure.pieces[p]))
             integrate(*discretization, equation, group,
-                      own_blocks.emplace_back(bases[p], bases[p], own_block_precision(*discretization, equation)));
+                      own_blocks.emplace_back(bases[p], bases[p],
+                                              own_block_precision(*discretization, equation)));
           else
             groups.push_back(std::move(group));
 
     // Only the free term gives the blocks' errors a scale.
-    const double error = equation.include_jump ? compression_share * equation.tolerance * std::abs(equation.value_weight) : 0;
-    other_blocks = SharedBlocks::create(discretization, bases, groups.size(), near_field_precision(*discretization, equation));
+    const double error   = equation.include_jump ? compression_share * equation.tolerance *
+                                                   std::abs(equation.value_weight) :
+                                                   0;
+    other_blocks         = SharedBlocks::create(discretization, bases, groups.size(),
+                                                near_field_precision(*discretization, equation));
     const auto set_block = [&](const std::size_t number) {
       const SharedPairs &group = groups[number];
       SectorMatrix       block(bases[group.pieces[0]], bases[group.pieces[1]], Precision::full);
       integrate(*discretization, equation, group, block);
-      other_blocks->set(number, group.pieces, group.columns, block,
-                        error * std::abs(equation.layers[discretization->structure.pieces[group.pieces[1]].surfaces[0]].double_layer));
+      other_blocks->set(
+        number, group.pieces, group.columns, block,
+        error *
+          std::abs(equation.layers[discretization->structure.pieces[group.pieces[1]].surfaces[0]]
+                     .double_layer));
     };
     ThreadGuard::adjust();
     // With few blocks, the threads do better inside each of them.

@@ -73,7 +73,8 @@ namespace bragg::internal
         const std::optional<Bodies> &bodies = touching_axes.empty() ? cells : columns;
         if (settings.preconditioner == PreconditionerType::automatic && bodies &&
             bodies->discretization->structure.lattice.n_sites() > 1)
-          consider_bodies(touching_axes.empty() ? PreconditionerType::cell : PreconditionerType::column, *bodies);
+          consider_bodies(
+            touching_axes.empty() ? PreconditionerType::cell : PreconditionerType::column, *bodies);
       }
 
       /** Whether a plan so far beats what a tree over so many unknowns could at best reach. */
@@ -120,14 +121,21 @@ namespace bragg::internal
       consider_bodies(const PreconditionerType type, const Bodies &bodies)
       {
         const Discretization &grouped = *bodies.discretization;
-        for (const auto &method : StorageMethod::create_for_bodies({bodies.discretization, equation, settings}, bodies))
+        for (const auto &method :
+             StorageMethod::create_for_bodies({bodies.discretization, equation, settings}, bodies))
           {
             const Cost inverse = BodyInverse::cost(bodies, precision);
-            Plan       plan{method, {type, bodies, inverse + method->reduced_cost}, precision, true, method->n_iterations};
-            plan.iteration_seconds = method->rank > 0 ? method->reduced_cost.product_seconds :
-                                                        method->cost.product_seconds + inverse.product_seconds;
-            plan.iteration_size = method->rank > 0 ? method->rank * grouped.structure.lattice.n_sites() :
-                                                     static_cast<double>(grouped.n_dofs());
+            Plan       plan{method,
+                      {type, bodies, inverse + method->reduced_cost},
+                      precision,
+                      true,
+                      method->n_iterations};
+            plan.iteration_seconds = method->rank > 0 ?
+                                       method->reduced_cost.product_seconds :
+                                       method->cost.product_seconds + inverse.product_seconds;
+            plan.iteration_size    = method->rank > 0 ?
+                                       method->rank * grouped.structure.lattice.n_sites() :
+                                       static_cast<double>(grouped.n_dofs());
             add_if_it_fits(plan);
           }
       }
@@ -182,8 +190,7 @@ namespace bragg::internal
           if (type != Type::automatic || !bodies)
             return false;
           // A factorization pays while its time is small, in all or for each unknown.
-          const double seconds =
-BodyInverse::cost(*bodies, precision).assembly_seconds;
+          const double seconds = BodyInverse::cost(*bodies, precision).assembly_seconds;
           return seconds < machine::affordable_factorization_seconds +
                              static_cast<double>(discretization->n_dofs()) /
                                machine::unknowns_per_affordable_second;

@@ -16,7 +16,8 @@ namespace bragg::internal
       std::vector<Vector3> points;
       for (const PieceDofs &piece : bodies.pieces)
         for (const ElementGeometry &element : piece.elements)
-          for (const ReferencePoint &node : geometry_nodes(element.shape, element.bending > 0.1 ? 4 : 1))
+          for (const ReferencePoint &node :
+               geometry_nodes(element.shape, element.bending > 0.1 ? 4 : 1))
             points.push_back(element.center + element.evaluate(node).position);
       return points;
     }
@@ -39,11 +40,13 @@ namespace bragg::internal
         return {};
       const Vector3 direction = normalized(lattice.vectors[axis]);
       for (unsigned int d = 0; d < 3; ++d)
-        if (lattice.cells[d] > 1 && std::abs(dot(direction, normalized(lattice.vectors[d]))) > round_off)
+        if (lattice.cells[d] > 1 &&
+            std::abs(dot(direction, normalized(lattice.vectors[d]))) > round_off)
           return {};
       if (!structure.ground || std::abs(dot(direction, structure.ground->normal)) < 1e-13)
         return direction;
-      return norm(cross(direction, structure.ground->normal)) < 1e-13 ? structure.ground->normal : Vector3();
+      return norm(cross(direction, structure.ground->normal)) < 1e-13 ? structure.ground->normal :
+                                                                        Vector3();
     }
 
     void
@@ -52,10 +55,13 @@ namespace bragg::internal
       const std::vector<Piece> &pieces = bodies.discretization->structure.pieces;
       const Mirrors            &mirrors =
         bodies.mirrors[std::max_element(pieces.begin(), pieces.end(),
-                                        [](const Piece &a, const Piece &b) { return a.sites.size() < b.sites.size(); }) -
+                                        [](const Piece &a, const Piece &b) {
+                                          return a.sites.size() < b.sites.size();
+                                        }) -
                        pieces.begin()];
       for (const Vector3 &normal : mirrors.normals)
-        if (std::abs(dot(normal, outline.direction)) * norm(cross(normal, outline.direction)) > round_off)
+        if (std::abs(dot(normal, outline.direction)) * norm(cross(normal, outline.direction)) >
+            round_off)
           return;
       outline.mirror_center  = mirrors.center;
       outline.mirror_normals = mirrors.normals;
@@ -68,27 +74,35 @@ namespace bragg::internal
     std::array<Vector3, n_sides>
     side_normals(const PostOutline &outline)
     {
-      Vector3 second = normalized(
-        cross(outline.direction, std::abs(outline.direction.x) < 0.7 ? Vector3{1, 0, 0} : Vector3{0, 1, 0}));
+      Vector3 second = normalized(cross(outline.direction, std::abs(outline.direction.x) < 0.7 ?
+                                                             Vector3{1, 0, 0} :
+                                                             Vector3{0, 1, 0}));
       for (std::size_t m = outline.mirror_normals.size(); m-- > 0;)
         if (std::abs(dot(outline.mirror_normals[m], outline.direction)) < 0.5)
           second = outline.mirror_normals[m];
       const Vector3                first = cross(second, outline.direction);
       std::array<Vector3, n_sides> normals;
       for (unsigned int side = 0; side < n_sides; ++side)
-        normals[side] = std::cos(2 * pi * side / n_sides) * first + std::sin(2 * pi * side / n_sides) * second;
+        normals[side] =
+          std::cos(2 * pi * side / n_sides) * first + std::sin(2 * pi * side / n_sides) * second;
       return normals;
     }
 
     double
-    narrowest_gap(const Periodicity &periodicity, const PostOutline &outline, const std::array<Vector3, n_sides> &normals)
+    narrowest_gap(const Periodicity                  &periodicity,
+                  const PostOutline                  &outline,
+                  const std::array<Vector3, n_sides> &normals)
     {
-      const auto across = [&](const Vector3 &vector) { return norm(cross(vector, outline.direction)); };
-      const Vector3 middle = 0.5 * (outline.corners[0] + outline.corners[n_sides / 2]);
-      const bool has_own_image = periodicity.diagonal_offsets().size() == 2;
-      double     narrowest     = HUGE_VAL;
-      for (const auto &[offset, distance] : closest_offsets(
-             periodicity, 50, [&](const Placement &placement) { return across(placement.point(middle) - middle); }))
+      const auto across = [&](const Vector3 &vector) {
+        return norm(cross(vector, outline.direction));
+      };
+      const Vector3 middle        = 0.5 * (outline.corners[0] + outline.corners[n_sides / 2]);
+      const bool    has_own_image = periodicity.diagonal_offsets().size() == 2;
+      double        narrowest     = HUGE_VAL;
+      for (const auto &[offset, distance] :
+           closest_offsets(periodicity, 50, [&](const Placement &placement) {
+             return across(placement.point(middle) - middle);
+           }))
         if (offset.index != Index3{} || (offset.mirrored && !has_own_image))
           {
             std::vector<Vector3> placed;
@@ -137,8 +151,8 @@ namespace bragg::internal
         const unsigned int next  = (side + 1) % n_sides;
         const double       angle = 2 * pi / n_sides;
         outline.corners.push_back(reaches[side] * normals[side] +
-                                  (reaches[next] - reaches[side] * std::cos(angle)) / std::sin(angle) *
-                                    cross(outline.direction, normals[side]));
+                                  (reaches[next] - reaches[side] * std::cos(angle)) /
+                                    std::sin(angle) * cross(outline.direction, normals[side]));
       }
     for (unsigned int side = 0; side < n_sides; ++side)
       outline.perimeter += norm(outline.corners[(side + 1) % n_sides] - outline.corners[side]);
@@ -154,7 +168,8 @@ namespace bragg::internal
     const std::array<Vector3, n_sides> normals = side_normals(*this);
     std::vector<Vector3>               path;
     for (unsigned int side = 0; side < n_sides; ++side)
-      path.push_back(corners[side] + distance * normalized(normals[side] + normals[(side + 1) % n_sides]));
+      path.push_back(corners[side] +
+                     distance * normalized(normals[side] + normals[(side + 1) % n_sides]));
     const Vector3 start = 0.5 * (path.front() + path.back());
     path.insert(path.begin(), start);
     path.push_back(start);
@@ -164,14 +179,16 @@ namespace bragg::internal
 
     const auto at = [&](const double number) {
       const double length = std::fmod(1 + number / static_cast<double>(count), 1) * lengths.back();
-      const auto   i      = std::upper_bound(lengths.begin(), lengths.end() - 1, length) - lengths.begin();
-      return path[i - 1] + (length - lengths[i - 1]) / (lengths[i] - lengths[i - 1]) * (path[i] - path[i - 1]);
+      const auto i = std::upper_bound(lengths.begin(), lengths.end() - 1, length) - lengths.begin();
+      return path[i - 1] +
+             (length - lengths[i - 1]) / (lengths[i] - lengths[i - 1]) * (path[i] - path[i - 1]);
     };
     std::vector<Target> points;
     for (std::size_t i = 0; i < count; ++i)
       {
         const auto number = static_cast<double>(i);
-        points.push_back({at(number), normalized(cross(at(number + 0.5) - at(number - 0.5), direction))});
+        points.push_back(
+          {at(number), normalized(cross(at(number + 0.5) - at(number - 0.5), direction))});
       }
     return points;
   }

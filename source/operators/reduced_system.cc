@@ -16,7 +16,8 @@ namespace bragg::internal
     const Structure &structure = far_field->discretization->structure;
     for (std::size_t p = 0; p < structure.pieces.size(); ++p)
       {
-        inverse->solver(p).solve(responses.emplace_back(far_field->incoming(Transposition::none)[p].transposed()));
+        inverse->solver(p).solve(
+          responses.emplace_back(far_field->incoming(Transposition::none)[p].transposed()));
         scattering.push_back(far_field->outgoing(Transposition::none)[p].times(responses[p]));
       }
     if (grid == nullptr)
@@ -61,13 +62,16 @@ namespace bragg::internal
     std::vector<double> after(fields.n_columns);
     for (std::size_t p = 0; p < scattering.size(); ++p)
       {
-        const std::vector<unsigned int> &sites = far_field->discretization->structure.pieces[p].sites;
-        const std::size_t                count = std::min(most_sites, sites.size());
-        ConstColumns                     sampled;
+        const std::vector<unsigned int> &sites =
+          far_field->discretization->structure.pieces[p].sites;
+        const std::size_t count = std::min(most_sites, sites.size());
+        ConstColumns      sampled;
         for (std::size_t i = 0; i < count * fields.n_columns; ++i)
-          sampled.push_back(&fields(sites[(2 * (i % count) + 1) * sites.size() / (2 * count)] * rank, i / count));
+          sampled.push_back(
+            &fields(sites[(2 * (i % count) + 1) * sites.size() / (2 * count)] * rank, i / count));
         Matrix values(far_field->discretization->pieces[p].size(), sampled.size());
-        far_field->incoming(op)[p].multiply(columns_of(values.view()), sampled, Transposition::transpose);
+        far_field->incoming(op)[p].multiply(columns_of(values.view()), sampled,
+                                            Transposition::transpose);
         const double weight = static_cast<double>(sites.size()) / static_cast<double>(count);
         for (std::size_t i = 0; i < sampled.size(); ++i)
           {
@@ -81,11 +85,14 @@ namespace bragg::internal
   }
 
   void
-  ReducedSystem::vmult(const MatrixView dst, const ConstMatrixView src, const Transposition op) const
+  ReducedSystem::vmult(const MatrixView      dst,
+                       const ConstMatrixView src,
+                       const Transposition   op) const
   {
     Matrix moments(src.n_rows, src.n_columns);
     for (std::size_t p = 0; p < scattering.size(); ++p)
-      scattering[p].multiply(far_field->columns(p, moments.view()), far_field->columns(p, src), op, 1, true);
+      scattering[p].multiply(far_field->columns(p, moments.view()), far_field->columns(p, src), op,
+                             1, true);
     far_field->convolution->apply_to_columns(dst, moments.view(), op);
     add(src, dst);
   }
@@ -119,7 +126,10 @@ namespace bragg::internal
   }
 
   Cost
-  ReducedSystem::cost(const Bodies &bodies, const double rank, const bool has_sectors, const Precision precision)
+  ReducedSystem::cost(const Bodies   &bodies,
+                      const double    rank,
+                      const bool      has_sectors,
+                      const Precision precision)
   {
     const double size = bytes_per_number(precision);
     Cost         total;
@@ -128,8 +138,10 @@ namespace bragg::internal
         const auto   n           = static_cast<double>(bodies.sectors[p]->size());
         const double n_sectors   = bodies.sectors[p]->n_sectors();
         const double sector_rank = has_sectors ? rank / n_sectors : rank;
-        const auto   count = static_cast<double>(bodies.discretization->structure.pieces[p].sites.size());
-        total = total + Cost{size / 2 * n * sector_rank * (n / n_sectors + sector_rank) / machine::factorization_flops_per_second,
+        const auto   count =
+          static_cast<double>(bodies.discretization->structure.pieces[p].sites.size());
+        total = total + Cost{size / 2 * n * sector_rank * (n / n_sectors + sector_rank) /
+                               machine::factorization_flops_per_second,
                              size / 2 * rank * sector_rank * count / machine::flops_per_second,
                              size * sector_rank * (n + rank)};
       }

@@ -23,7 +23,8 @@ namespace bragg::internal
         chosen = select_columns(matrix, std::min(0.1, error / largest));
 
       std::vector<Matrix> factors;
-      if (chosen.empty() || 5 * chosen.size() * (matrix.n_rows + matrix.n_columns) > 4 * matrix.n_rows * matrix.n_columns)
+      if (chosen.empty() || 5 * chosen.size() * (matrix.n_rows + matrix.n_columns) >
+                              4 * matrix.n_rows * matrix.n_columns)
         {
           copy(matrix, factors.emplace_back(matrix.n_rows, matrix.n_columns).view());
           return factors;
@@ -70,26 +71,33 @@ namespace bragg::internal
           {
             // Factorizing takes as long as a few products for each row.
             const ConstMatrixView matrix = entries.block<Complex>(sector);
-            const bool pays = std::min(matrix.n_rows, matrix.n_columns) >= 32 && 2 * pairs.size() > matrix.n_rows;
+            const bool            pays =
+              std::min(matrix.n_rows, matrix.n_columns) >= 32 && 2 * pairs.size() > matrix.n_rows;
             std::vector<Factor> &stored = block.sectors.emplace_back();
             for (const Matrix &factor : factorize(matrix, pays ? error : 0))
-              stored.push_back({factor.n_rows(), factor.n_columns(),
-                                {factor.view().data, factor.view().data + factor.n_rows() * factor.n_columns()}});
+              stored.push_back(
+                {factor.n_rows(),
+                 factor.n_columns(),
+                 {factor.view().data, factor.view().data + factor.n_rows() * factor.n_columns()}});
           }
       }
 
       void
-      add_product(const MatrixView dst, const ConstMatrixView src, const Transposition op) const override
+      add_product(const MatrixView      dst,
+                  const ConstMatrixView src,
+                  const Transposition   op) const override
       {
         if (blocks.empty())
           return;
-        // Few columns at a time stay in the cache, but large blocks need more to make up for being read.
+        // Few columns at a time stay in the cache, but large blocks need more to make up for being
+        // read.
         std::vector<Chunk>              chunks;
         std::vector<LargeArray<Number>> folded;
         for (std::size_t p = 0; p < bases.size(); ++p)
           {
-            const std::size_t width    = std::clamp<std::size_t>(bases[p]->size(0), 100, 250);
-            const std::size_t n_chunks = std::min(n_sites(p), (n_sites(p) * src.n_columns + width - 1) / width);
+            const std::size_t width = std::clamp<std::size_t>(bases[p]->size(0), 100, 250);
+            const std::size_t n_chunks =
+              std::min(n_sites(p), (n_sites(p) * src.n_columns + width - 1) / width);
             for (std::size_t c = 0; c < n_chunks; ++c)
               chunks.push_back({p, n_sites(p) * c / n_chunks, n_sites(p) * (c + 1) / n_chunks});
             folded.emplace_back(bases[p]->size() * n_sites(p) * src.n_columns);
@@ -97,12 +105,15 @@ namespace bragg::internal
         parallel_for(chunks.size(), [&](const std::size_t number) {
           const auto [p, first, end] = chunks[number];
           for (std::size_t i = first * src.n_columns; i < end * src.n_columns; ++i)
-            bases[p]->fold(&discretization->columns(p, &src(0, i % src.n_columns))(0, i / src.n_columns),
-                           folded[p].data() + i * bases[p]->size());
+            bases[p]->fold(
+              &discretization->columns(p, &src(0, i % src.n_columns))(0, i / src.n_columns),
+              folded[p].data() + i * bases[p]->size());
         });
 
         // With few chunks, the threads do better inside each product.
-        const auto add = [&](const std::size_t number) { add_to_chunk(chunks[number], dst, folded, op); };
+        const auto add = [&](const std::size_t number) {
+          add_to_chunk(chunks[number], dst, folded, op);
+        };
         if (chunks.size() >= 2 * static_cast<std::size_t>(omp_get_max_threads()))
           parallel_for(chunks.size(), add);
         else
@@ -163,18 +174,19 @@ namespace bragg::internal
       static void
       add_factor(const Factor &factor, const bool is_transposed, const View x, const View y)
       {
-        const Number one = 1;
-        const auto   flag = is_transposed ? CblasTrans : CblasNoTrans;
+        const Number one    = 1;
+        const auto   flag   = is_transposed ? CblasTrans : CblasNoTrans;
         const auto   n_rows = static_cast<int>(factor.n_rows);
         if (factor.entries.empty())
           return;
         if (x.n_columns == 1)
-          Lapack<Number>::gemv(CblasColMajor, flag, n_rows, static_cast<int>(factor.n_columns), &one, factor.entries.data(),
-                               n_rows, x.data, 1, &one, y.data, 1);
+          Lapack<Number>::gemv(CblasColMajor, flag, n_rows, static_cast<int>(factor.n_columns),
+                               &one, factor.entries.data(), n_rows, x.data, 1, &one, y.data, 1);
         else
-          Lapack<Number>::gemm(CblasColMajor, flag, CblasNoTrans, static_cast<int>(y.n_rows), static_cast<int>(y.n_columns),
-                               static_cast<int>(x.n_rows), &one, factor.entries.data(), n_rows, x.data,
-static_cast<int>(x.stride), &one, y.data, static_cast<int>(y.stride));
+          Lapack<Number>::gemm(CblasColMajor, flag, CblasNoTrans, static_cast<int>(y.n_rows),
+                               static_cast<int>(y.n_columns), static_cast<int>(x.n_rows), &one,
+                               factor.entries.data(), n_rows, x.data, static_cast<int>(x.stride),
+                               &one, y.data, static_cast<int>(y.stride));
       }
 
       void
@@ -196,12 +208,16 @@ static_cast<int>(x.stride), &one, y.data, static_cast<int>(y.stride));
                 add_factor(factors[1 - side], side == 1, source, reduced);
                 source = reduced;
               }
-            add_factor(side == 0 ? factors.front() : factors.back(), side == 1, source, y.rows(to.start(sector), to.size(sector)));
+            add_factor(side == 0 ? factors.front() : factors.back(), side == 1, source,
+                       y.rows(to.start(sector), to.size(sector)));
           }
       }
 
       void
-      add_to_chunk(const Chunk &chunk, const MatrixView dst, std::vector<LargeArray<Number>> &folded, const Transposition op) const
+      add_to_chunk(const Chunk                     &chunk,
+                   const MatrixView                 dst,
+                   std::vector<LargeArray<Number>> &folded,
+                   const Transposition              op) const
       {
         const unsigned int  side      = op == Transposition::none ? 0 : 1;
         const std::size_t   n_vectors = dst.n_columns;
@@ -212,7 +228,7 @@ static_cast<int>(x.stride), &one, y.data, static_cast<int>(y.stride));
           {
             if (block.pieces[side] != chunk.piece)
               continue;
-            const std::vector<int> &partners = block.partners[side];
+            const std::vector<int>  &partners = block.partners[side];
             std::vector<std::size_t> sites;
             for (std::size_t c = chunk.first; c < chunk.end; ++c)
               if (partners[c] >= 0)
@@ -227,14 +243,18 @@ static_cast<int>(x.stride), &one, y.data, static_cast<int>(y.stride));
             const std::size_t  size     = bases[block.pieces[1 - side]]->size();
             LargeArray<Number> gathered(size * count);
             for (std::size_t i = 0; i < count; i += n_vectors)
-              if (const int partner = partners[is_dense ? sites.front() + i / n_vectors : sites[i / n_vectors]]; partner < 0)
+              if (const int partner =
+                    partners[is_dense ? sites.front() + i / n_vectors : sites[i / n_vectors]];
+                  partner < 0)
                 std::fill_n(gathered.data() + i * size, size * n_vectors, Number());
               else
-                std::copy_n(folded[block.pieces[1 - side]].data() + partner * size * n_vectors, size * n_vectors, gathered.data() + i * size);
+                std::copy_n(folded[block.pieces[1 - side]].data() + partner * size * n_vectors,
+                            size * n_vectors, gathered.data() + i * size);
             const View x{gathered.data(), size, count, size};
             if (is_dense)
               {
-                add_block(block, side, x, y.columns((sites.front() - chunk.first) * n_vectors, count));
+                add_block(block, side, x,
+                          y.columns((sites.front() - chunk.first) * n_vectors, count));
                 continue;
               }
             std::vector<Number> product(n_rows * count);
@@ -242,11 +262,15 @@ static_cast<int>(x.stride), &one, y.data, static_cast<int>(y.stride));
             for (std::size_t i = 0; i < sites.size(); ++i)
               {
                 Number *const sum = &y(0, (sites[i] - chunk.first) * n_vectors);
-                std::transform(sum, sum + n_rows * n_vectors, &product[i * n_rows * n_vectors], sum, std::plus<>());
+                std::transform(sum, sum + n_rows * n_vectors, &product[i * n_rows * n_vectors], sum,
+                               std::plus<>());
               }
           }
         for (std::size_t i = 0; i < y.n_columns; ++i)
-          bases[chunk.piece]->unfold(&y(0, i), &discretization->columns(chunk.piece, &dst(0, i % n_vectors))(0, chunk.first + i / n_vectors), 1, true);
+          bases[chunk.piece]->unfold(&y(0, i),
+                                     &discretization->columns(chunk.piece, &dst(0, i % n_vectors))(
+                                       0, chunk.first + i / n_vectors),
+                                     1, true);
       }
 
       const std::shared_ptr<const Discretization> discretization;
@@ -262,7 +286,9 @@ static_cast<int>(x.stride), &one, y.data, static_cast<int>(y.stride));
                        const Precision                       precision)
   {
     if (precision == Precision::single)
-      return std::make_unique<StoredBlocks<SingleComplex>>(std::move(discretization), std::move(bases), n_blocks);
-    return std::make_unique<StoredBlocks<Complex>>(std::move(discretization), std::move(bases), n_blocks);
+      return std::make_unique<StoredBlocks<SingleComplex>>(std::move(discretization),
+                                                           std::move(bases), n_blocks);
+    return std::make_unique<StoredBlocks<Complex>>(std::move(discretization), std::move(bases),
+                                                   n_blocks);
   }
 } // namespace bragg::internal

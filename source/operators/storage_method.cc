@@ -326,7 +326,8 @@ namespace bragg::internal
             .product_seconds;
         // Sound goes to and fro between posts, the longer the more they are.
         if (outline)
-          method->n_iterations *= std::sqrt(std::max(1., structure.lattice.n_sites() / 20.));
+          method->n_iterations *= std::sqrt(
+            std::max(1., structure.lattice.n_sites() / machine::posts_with_typical_iterations));
         methods.push_back(method);
       }
     if (outline)

@@ -79,8 +79,9 @@ namespace bragg::internal
       std::shared_ptr<const BodyBlocks> blocks = assembly.body_blocks;
       if (!blocks)
         blocks = std::make_shared<BodyBlocks>(
-          bodies, equation, bodies.discretization == discretization ? assembly.near_field.get() : nullptr);
-      const auto inverse = std::make_shared<const BodyInverse>(*blocks, plan.precision);
+          bodies, equation,
+          bodies.discretization == discretization ? assembly.near_field.get() : nullptr);
+      const auto inverse    = std::make_shared<const BodyInverse>(*blocks, plan.precision);
       system.preconditioner = renumbered(inverse, bodies.renumbering);
       if (!plan.is_on_bodies)
         return;
@@ -107,7 +108,7 @@ namespace bragg::internal
         const Plan                   &plan = plans[number];
         const StorageMethod::Assembly assembly =
           plan.method->assemble(static_cast<double>(settings.memory_limit) -
-                                  plan.bytes(discretization->n_dofs(), smallest_basis_size));
+                                plan.bytes(discretization->n_dofs(), smallest_basis_size));
         if (!assembly.matrix)
           continue;
 

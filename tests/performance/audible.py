@@ -37,7 +37,9 @@ def treble(bench: Bench) -> None:
         run, tight = bench.run(case), bench.run(case.set(TIGHTER, "Output/Surface fields=none"))
         difference = max(error(run.total, tight.total), error(run.scattered, tight.scattered))
         page.row(
-            *(name, int(run["unknowns"]), *cost(bench, run, targets)),
+            name,
+            int(run["unknowns"]),
+            *cost(bench, run, targets),
             *(run["error_db"], 20 * math.log10(1 + difference), tight["error_db"]),
         )
 

@@ -11,7 +11,8 @@ namespace bragg::internal
 
   /**
    * An orthonormal basis of vectors that are even or odd under each of up to three mirrors. Those
-   * of the same parities make a sector, and a matrix with the mirrors' symmetry does not mix sectors.
+   * of the same parities make a sector, and a matrix with the mirrors' symmetry does not mix
+   * sectors.
    */
   class SectorBasis
   {
@@ -47,7 +48,7 @@ namespace bragg::internal
     /** An entry and its mirror images, of which it is the first. */
     struct Orbit
     {
-      /** By the set of mirrors that leads there, as bits. An entry on a mirror occurs repeatedly. */
+      /** By the mirrors that lead there, as bits. An entry on a mirror is repeated. */
       std::array<unsigned int, 8> entries = {};
 
       /** By sector, in a folded vector. Negative if the orbit has no vector of those parities. */

@@ -23,10 +23,14 @@ namespace bragg::internal
      * up to simd_padding numbers after the matrix, which must be finite.
      */
     void
-    add_two_way_product(std::size_t size, const Complex *matrix, const TwoWayVectors<Complex> &vectors);
+    add_two_way_product(std::size_t                   size,
+                        const Complex                *matrix,
+                        const TwoWayVectors<Complex> &vectors);
 
     void
-    add_two_way_product(std::size_t size, const SingleComplex *matrix, const TwoWayVectors<SingleComplex> &vectors);
+    add_two_way_product(std::size_t                         size,
+                        const SingleComplex                *matrix,
+                        const TwoWayVectors<SingleComplex> &vectors);
   } // namespace simd
 } // namespace bragg::internal
 

@@ -42,7 +42,8 @@ namespace bragg::internal
    */
   std::optional<Bodies>
   group_into_bodies(const std::shared_ptr<const Discretization> &discretization,
-                    std::optional<unsigned int>                  column_axis, double tolerance);
+                    std::optional<unsigned int>                  column_axis,
+                    double                                       tolerance);
 } // namespace bragg::internal
 
 #endif

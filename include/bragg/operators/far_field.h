@@ -72,7 +72,10 @@ namespace bragg::internal
     memory_consumption() const;
 
     static Cost
-    cost(const Discretization &discretization, double rank, Precision precision, BlockSymmetry symmetry);
+    cost(const Discretization &discretization,
+         double                rank,
+         Precision             precision,
+         BlockSymmetry         symmetry);
 
     const std::shared_ptr<const Discretization> discretization;
 

@@ -50,10 +50,13 @@ namespace bragg::internal::machine
   constexpr double ground_wave_slowdown        = 2.5;
   constexpr double ground_wave_entries_per_row = 1500;
 
-  /** Iterations with a typical preconditioner, that for posts, and the factors of the whole operator. */
+  /** Iterations with a typical preconditioner, that for posts, and an exact one. */
   constexpr double typical_iterations            = 30;
   constexpr double iterations_with_bloch_waves   = 12;
   constexpr double iterations_with_exact_inverse = 3;
+
+  /** Without their preconditioner, more posts than this take more iterations. */
+  constexpr double posts_with_typical_iterations = 20;
 
   /** A factorization for a lattice may take this long, and as much again for these unknowns. */
   constexpr double affordable_factorization_seconds = 1;

@@ -52,8 +52,8 @@ namespace bragg::internal
     apply_to_columns(MatrixView dst, ConstMatrixView src, Transposition op) const override;
 
     const std::shared_ptr<const Discretization> discretization;
-    std::vector<SectorMatrix> own_blocks;
-    std::unique_ptr<SharedBlocks> other_blocks;
+    std::vector<SectorMatrix>                   own_blocks;
+    std::unique_ptr<SharedBlocks>               other_blocks;
   };
 } // namespace bragg::internal
 

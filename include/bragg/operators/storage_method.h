@@ -26,9 +26,9 @@ namespace bragg::internal
       std::shared_ptr<const Operator> matrix;
 
       /** The parts of the matrix that a preconditioner may share, if it has them. */
-      std::shared_ptr<const NearField> near_field = {};
+      std::shared_ptr<const NearField>  near_field  = {};
       std::shared_ptr<const BodyBlocks> body_blocks = {};
-      std::shared_ptr<const FarField>  far_field  = {};
+      std::shared_ptr<const FarField>   far_field   = {};
 
       /** Where the far field's moments lie, if they are on a grid. */
       std::shared_ptr<const PostGrid> grid = {};
@@ -38,7 +38,7 @@ namespace bragg::internal
     static std::shared_ptr<const StorageMethod>
     create(Method name, const Task &task);
 
-    /** The ways for bodies that do not touch, with only their own blocks near. The task is on them. */
+    /** For a task on bodies that do not touch, with only their own blocks near. */
     static std::vector<std::shared_ptr<const StorageMethod>>
     create_for_bodies(const Task &task, const Bodies &bodies);
 
