@@ -258,8 +258,8 @@ namespace bragg::internal
   void
   choose_probes(ModelData &model)
   {
-    constexpr std::size_t most_of_a_set = 4000;
-    constexpr std::size_t sample_size   = 1500;
+    constexpr std::size_t most_of_a_set = 2000;
+    constexpr std::size_t sample_size   = 600;
     model.probes_are_receivers          = true;
     bool has_points                     = false;
     for (const ReceiverSet &set : model.receivers)

@@ -137,6 +137,8 @@ namespace bragg::internal
     const double      k         = equation.green.modulus();
     auto              n_samples = static_cast<std::size_t>(
       3 * std::pow(0.5 * k * result.ball.radius - 1.4 * std::log10(equation.tolerance), 2));
+    // Targets often see a large piece from few directions, so start low.
+    n_samples = std::min<std::size_t>(n_samples, 200 + n_samples / 12);
     if (n_samples > most_samples || equation.tolerance < 1e-10)
       return std::nullopt;
 
@@ -160,7 +162,7 @@ namespace bragg::internal
                                      fields.view());
         weigh_by_distance(fields.view(), samples, result.ball);
         const std::vector<unsigned int> chosen =
-          select_columns(fields.view(), equation.tolerance / 10);
+          select_columns(fields.view(), equation.tolerance / 4);
         if (chosen.empty() || 2 * chosen.size() > n_samples)
           continue;
 

@@ -1,11 +1,14 @@
 #include <bragg/assembly/blocks.h>
 #include <bragg/assembly/element_integrator.h>
+#include <bragg/assembly/element_moments.h>
 #include <bragg/numerics/factorizations.h>
 #include <bragg/numerics/octree.h>
 #include <bragg/numerics/parallel.h>
+#include <bragg/operators/bodies.h>
 #include <bragg/operators/dense_operator.h>
 #include <bragg/operators/emitter.h>
 #include <bragg/operators/machine_rates.h>
+#include <bragg/operators/periodicity.h>
 #include <bragg/operators/potentials.h>
 
 #include <algorithm>
@@ -251,6 +254,57 @@ namespace bragg::internal
         }
     }
 
+    void
+    add_by_pieces(const Discretization      &discretization,
+                  const Equation            &equation,
+                  const std::vector<Target> &targets,
+                  const Path                 path,
+                  const ConstMatrixView      densities,
+                  const MatrixView           result)
+    {
+      Equivalents equivalents;
+      for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
+        equivalents.push_back(EquivalentSources::fit(discretization, p, equation, targets, path));
+      const Partition partition(list_emitters(discretization, equivalents), equation, targets,
+                                path);
+      add_in_order(
+        partition.blocks.size(),
+        [&](const std::size_t b) {
+          const Skeleton skeleton = partition.skeleton(partition.blocks[b]);
+          return product(skeleton.weights, Transposition::transpose,
+                         partition.sum(partition.blocks[b], skeleton.targets, densities));
+        },
+        [&](const std::size_t b) { return partition.rows(partition.blocks[b]); }, result);
+    }
+
+    /** A column needs far fewer equivalent sources than its cells, if many targets are all far. */
+    std::optional<Bodies>
+    distant_columns(const Discretization      &discretization,
+                    const Equation            &equation,
+                    const std::vector<Target> &targets)
+    {
+      const Periodicity                 periodicity(discretization.structure);
+      const std::optional<unsigned int> axis = periodicity.mirror_axis();
+      if (!axis || targets.size() * periodicity.lattice.n_sites() <
+                     40'000UL * periodicity.lattice.cells[*axis])
+        return std::nullopt;
+      std::optional<Bodies> columns = group_into_bodies(
+        std::make_shared<Discretization>(discretization), axis, equation.tolerance);
+      if (!columns || columns->members.size() > 4)
+        return std::nullopt;
+      std::size_t n_near = 0;
+      for (std::size_t p = 0; p < columns->members.size(); ++p)
+        {
+          const Structure        &grouped = columns->discretization->structure;
+          const EquivalentSources sources{
+            enclosing_ball(element_balls(columns->discretization->pieces[p].elements)), {}, {}, {}};
+          for (const unsigned int site : grouped.pieces[p].sites)
+            for (const Target &target : targets)
+              n_near += sources.is_far(target.position - grouped.lattice.position(site)) ? 0 : 1;
+        }
+      return n_near < targets.size() / 4 ? columns : std::nullopt;
+    }
+
     class GroundWaveOperator : public BlockOperator
     {
     public:
@@ -349,18 +403,13 @@ namespace bragg::internal
                  const ConstMatrixView      densities,
                  const MatrixView           result)
   {
-    Equivalents equivalents;
-    for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
-      equivalents.push_back(EquivalentSources::fit(discretization, p, equation, targets, path));
-    const Partition partition(list_emitters(discretization, equivalents), equation, targets, path);
-    add_in_order(
-      partition.blocks.size(),
-      [&](const std::size_t b) {
-        const Skeleton skeleton = partition.skeleton(partition.blocks[b]);
-        return product(skeleton.weights, Transposition::transpose,
-                       partition.sum(partition.blocks[b], skeleton.targets, densities));
-      },
-      [&](const std::size_t b) { return partition.rows(partition.blocks[b]); }, result);
+    const std::optional<Bodies> columns = distant_columns(discretization, equation, targets);
+    if (!columns)
+      return add_by_pieces(discretization, equation, targets, path, densities, result);
+    Matrix regrouped(densities.n_rows, densities.n_columns);
+    copy(densities, regrouped.view());
+    columns->renumbering.to_inner(regrouped.view());
+    add_by_pieces(*columns->discretization, equation, targets, path, regrouped.view(), result);
   }
 
   std::shared_ptr<const Operator>

@@ -201,6 +201,26 @@ namespace
         << i;
   }
 
+  TEST(ImpedanceGround, ColumnsServeManyDistantReceivers)
+  {
+    const Problem        problem = on_grass(boxes({2, 15, 3}), 1, 9, 1e-4);
+    std::vector<Vector3> points;
+    for (int j = 0; j < 40; ++j)
+      for (int i = 0; i < 40; ++i)
+        points.push_back({3 + 0.1 * i, 0.15 * j, 1});
+    const SurfaceField field =
+      surface_field(problem, random_entries(problem.discretization->n_dofs(), 1));
+    const Matrix  all = scattered_pressures(problem, {field, field}, points);
+    ComplexVector found;
+    ComplexVector expected;
+    for (std::size_t i = 0; i < points.size(); i += 131)
+      {
+        found.push_back(all(i, 1));
+        expected.push_back(scattered_field(problem, field, {points[i]})[0].value);
+      }
+    EXPECT_LT(relative_distance(found, expected), 3e-4);
+  }
+
   TEST(ImpedanceGround, ManyReceiversAndFieldsEqualSingleOnes)
   {
     const Problem        problem = on_grass(boxes({4, 5, 1}), 2, 6, 1e-4);

@@ -211,6 +211,9 @@ def main() -> None:
             continue
         known = scene.reference or finer_run(program, scene, cache)
         for accuracy, pairs in points.items():
+            # The pot's table is for exact circles, from which the mesh as drawn is 0.004 dB off.
+            if scene.name.startswith("pot") and accuracy < 0.1:
+                continue
             start = time.perf_counter()
             found, figures = solve(program, scene.text, accuracy)
             estimate, error = (
