@@ -5,6 +5,7 @@
 #include <bragg/operators/bloch_preconditioner.h>
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
 namespace bragg::internal
@@ -62,6 +63,8 @@ namespace bragg::internal
         : lattice(grid.rings.lattice)
         , ring_size(grid.ring.size())
         , n_waves(grid.n_steps)
+        , silent_share(
+            0.01 * std::min(1., std::pow(grid.green.modulus() * grid.outline.perimeter / 38, 3)))
         , layout(grid)
         , along(layout.length)
         , across(layout.width / layout.n_rows)
@@ -71,7 +74,11 @@ namespace bragg::internal
         const LargeArray<Number> interactions = average_interactions(grid);
         inverses = LargeArray<Number>(n_waves * n_blocks() * layout.block_size * layout.block_size);
         parallel_for(n_waves, [&](const std::size_t wave) {
-          invert(wave, {&responses(0, wave), &responses(0, wave) + responses.n_rows()},
+          const std::size_t n_places = static_cast<std::size_t>(layout.length) * n_differences();
+          invert(wave,
+                 without_silent_sources({&responses(0, wave), ring_size, ring_size, ring_size},
+                                        interactions.data() + wave * n_places * responses.n_rows(),
+                                        n_places),
                  interactions);
         });
       }
@@ -230,6 +237,41 @@ namespace bragg::internal
         transform_lines(across, along.length, 1);
       }
 
+      /**
+       * Some mixtures of a ring's sources are all but silent, and the fit may make them strong. In
+       * the averaged K they leak, so they are filtered out of a wave's T.
+       */
+      std::vector<Number>
+      without_silent_sources(const ConstMatrixView response,
+                             const Number         *interactions,
+                             const std::size_t     n_places) const
+      {
+        const auto          n   = static_cast<int>(ring_size);
+        const Number        one = 1;
+        std::vector<Number> sums(ring_size * ring_size);
+        for (std::size_t place = 0; place < n_places; ++place)
+          {
+            const Number *block = interactions + place * sums.size();
+            Lapack<Number>::gemm(CblasColMajor, CblasConjTrans, CblasNoTrans, n, n, n, &one, block,
+                                 n, block, n, &one, sums.data(), n);
+          }
+        Matrix filter(ring_size, ring_size);
+        std::copy(sums.begin(), sums.end(), filter.view().data);
+        Matrix       damped = filter;
+        const double floor =
+          silent_share * frobenius_norm(filter.view()) + std::numeric_limits<double>::min();
+        for (std::size_t i = 0; i < ring_size; ++i)
+          damped(i, i) += floor;
+        LUFactorization(std::move(damped)).solve(filter.view());
+
+        Matrix half(ring_size, ring_size);
+        Matrix filtered(ring_size, ring_size);
+        multiply(filter.view(), response, half.view());
+        multiply(half.view(), filter.view(), filtered.view(), 1., 0., Transposition::none,
+                 Transposition::transpose);
+        return {filtered.view().data, filtered.view().data + sums.size()};
+      }
+
       /** Stores the inverses less the identity, with the transforms' factor in them. */
       void
       invert(const std::size_t          wave,
@@ -335,9 +377,13 @@ namespace bragg::internal
         });
       }
 
-      const Lattice         lattice;
-      const std::size_t     ring_size;
-      const std::size_t     n_waves;
+      const Lattice     lattice;
+      const std::size_t ring_size;
+      const std::size_t n_waves;
+
+      /** Of K's energy. Only posts that are wide against the wavelength have silent mixtures. */
+      const double silent_share;
+
       const Layout          layout;
       const LineFft<Number> along;
       const LineFft<Number> across;

@@ -68,9 +68,9 @@ namespace bragg::internal
                                      make_batch(samples), make_batch(sources), fields.view());
         weigh(fields.view());
 
-        // The damping keeps the strengths small, and with them the noise of single precision.
+        // The damping keeps silent mixtures of the sources weak, which would slow the iteration.
         const double damping =
-          0.1 * error * frobenius_norm(fields.view()) / std::sqrt(sources.size());
+          0.45 * error * frobenius_norm(fields.view()) / std::sqrt(sources.size());
         Matrix damped(samples.size() + sources.size(), sources.size());
         copy(fields.view(), damped.view().rows(0, samples.size()));
         for (std::size_t j = 0; j < sources.size(); ++j)
