@@ -51,7 +51,7 @@ namespace bragg::internal
     class Window
     {
     public:
-      Window(const PostGrid &grid, const int length, const double error)
+      Window(const PostGrid &grid, const int length, const double relative_damping)
         : length(length)
         , grid(grid)
       {
@@ -70,7 +70,7 @@ namespace bragg::internal
 
         // The damping keeps silent mixtures of the sources weak, which would slow the iteration.
         const double damping =
-          0.45 * error * frobenius_norm(fields.view()) / std::sqrt(sources.size());
+          relative_damping * frobenius_norm(fields.view()) / std::sqrt(sources.size());
         Matrix damped(samples.size() + sources.size(), sources.size());
         copy(fields.view(), damped.view().rows(0, samples.size()));
         for (std::size_t j = 0; j < sources.size(); ++j)
@@ -240,7 +240,10 @@ namespace bragg::internal
   } // namespace
 
   std::shared_ptr<const FarField>
-  make_post_far_field(const Bodies &bodies, const Equation &equation, const PostGrid &grid)
+  make_post_far_field(const Bodies   &bodies,
+                      const Equation &equation,
+                      const PostGrid &grid,
+                      const double    damping)
   {
     // Where the gap is narrower than a wavelength, a misfit is of waves that die out at once.
     const double error =
@@ -248,7 +251,7 @@ namespace bragg::internal
       (1.3 + 4 / (1 + std::pow(grid.green.modulus() * grid.outline.gap / 2.5, 2)));
 
     const Discretization &discretization = *bodies.discretization;
-    const Window          window(grid, window_length(discretization, grid), error);
+    const Window          window(grid, window_length(discretization, grid), damping * error);
     const auto symmetric = std::make_shared<SectorBasis>(grid.rank(), grid.mirror_images());
 
     std::array<FarField::Factors, 2> factors;

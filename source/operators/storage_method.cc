@@ -253,7 +253,8 @@ namespace bragg::internal
             if ((std::pow(static_cast<double>(result.grid->rank()) / rank, 2) - 1) * cost.bytes >
                 spare_bytes)
               break;
-            result.far_field = make_post_far_field(bodies, task.equation, *result.grid);
+            result.far_field =
+              make_post_far_field(bodies, task.equation, *result.grid, 0.45 * std::cbrt(share));
             if (result.far_field)
               {
                 result.body_blocks = std::make_shared<BodyBlocks>(bodies, task.equation);

@@ -90,7 +90,8 @@ namespace
         StorageMethod::create_for_bodies({bodies.discretization, equation, {}}, bodies)
           .back()
           ->assemble(HUGE_VAL);
-      EXPECT_NE(assembly.grid, nullptr);
+      if (!assembly.grid || !assembly.matrix)
+        throw std::runtime_error("The posts are not on a grid.");
       matrix = renumbered(assembly.matrix, bodies.renumbering);
       reduced.emplace(std::make_shared<BodyInverse>(*assembly.body_blocks, equation.precision()),
                       assembly.far_field, bodies.renumbering, assembly.grid.get());
