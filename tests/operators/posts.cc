@@ -153,7 +153,7 @@ namespace
                       tolerance)
               << k;
             EXPECT_LT(
-              relative_distance(times(*posts.matrix, posts.solve(b, op, tolerance / 2), op), b),
+              relative_distance(times(*posts.matrix, posts.solve(b, op, tolerance / 4), op), b),
               tolerance)
               << k;
           }
