@@ -248,10 +248,13 @@ namespace bragg::internal
     // Where the gap is narrower than a wavelength, a misfit is of waves that die out at once.
     const double error =
       equation.tolerance *
-      (1.3 + 4 / (1 + std::pow(grid.green.modulus() * grid.outline.gap / 2.5, 2)));
+      (1.3 + 8 / (1 + std::pow(grid.green.modulus() * grid.outline.gap / 1.8, 2)));
 
+    // A slender post has no silent mixtures, and its fit needs all of the error.
+    const double          width          = grid.green.modulus() * grid.outline.perimeter / (2 * pi);
     const Discretization &discretization = *bodies.discretization;
-    const Window          window(grid, window_length(discretization, grid), damping * error);
+    const Window          window(grid, window_length(discretization, grid),
+                                 std::clamp(width / 4, 0.2, 1.) * damping * error);
     const auto symmetric = std::make_shared<SectorBasis>(grid.rank(), grid.mirror_images());
 
     std::array<FarField::Factors, 2> factors;
