@@ -32,7 +32,7 @@ def bempp_cases(bench: Bench) -> dict[str, tuple[Case, dict[str, object]]]:
     points = [(x, y, 0.5) for y in (0, 1, 2, 3) for x in (1.5, 2.5, 3.5)]
     box = {
         "box": [[0.9, 0, -1], [1, 3, 1]],
-        "step": 0.25 if bench.quick else 0.04,
+        "step": 0.25 if bench.quick else 0.07,
         "sources": [(a, -1, y, z) for a, y in [(2, 2), (1, 0.5)] for z in (0.5, -0.5)],
         "points": points,
     }
