@@ -68,15 +68,6 @@ namespace bragg::internal
                            [&](const std::size_t first) { return is_needed(e, first); });
       }
 
-      std::size_t
-      n_targets() const
-      {
-        std::size_t count = 0;
-        for (const View &view : views)
-          count += view.targets.size();
-        return count;
-      }
-
       void
       set_columns(const Equation &equation, const std::size_t e, SectorMatrix &block) const
       {
