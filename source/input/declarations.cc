@@ -71,6 +71,9 @@ namespace bragg::internal
       prm.declare_entry("Resume computation", "auto", Selection("auto|true|false"),
                         "Whether to reuse the solutions stored in the output directory. If they "
                         "are of another model, `auto` starts afresh and `true` refuses.");
+      prm.declare_entry("Interpolate frequencies", "true", Bool(),
+                        "Whether a sweep may interpolate between solved frequencies, where that is "
+                        "as accurate as solving. `statistics.csv` marks such rows.");
       prm.declare_entry("Additional shared libraries", "", Pattern::list(),
                         "Libraries with plugins of your own, separated by commas. Loading one "
                         "runs its code.");

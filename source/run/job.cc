@@ -103,6 +103,7 @@ namespace bragg::internal
         entries.refuse("Sources", "Nothing makes sound. List a source whose Amplitude is not zero, "
                                   "or give a part a surface of Type velocity or pressure.");
       job.resume = choice<Resume>(entries, "Resume computation", {"auto", "true", "false"});
+      job.may_interpolate = entries.is("Interpolate frequencies", "true");
 
       std::string directory = unquoted(entries.text("Output directory"));
       std::replace(directory.begin(), directory.end(), '\\', '/');

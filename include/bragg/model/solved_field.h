@@ -27,6 +27,9 @@ namespace bragg::internal
     /** Whether it meets the Accuracy, if one is in force. */
     bool is_accurate = true;
 
+    /** Whether it comes from the solutions at other frequencies. */
+    bool is_interpolated = false;
+
     /** Spent on the companions, and on the meshes that turned out too coarse. */
     double estimate_seconds = 0;
   };

@@ -49,6 +49,8 @@ namespace bragg::internal
     OutputSettings                   output;
     Resume                           resume = Resume::automatic;
 
+    bool may_interpolate = true;
+
     /** The model as a store of format 1 knew it: where the defaults adapt, it had degree 2. */
     std::shared_ptr<const ModelData> of_format_1;
 
