@@ -192,7 +192,8 @@ namespace bragg::internal
       prm.declare_entry(
         "Surface fields", "auto", frequencies().or_one_of({"auto", "all", "none"}),
         "Where the pressure on the bodies is written: `all`, `none`, or some of the "
-        "frequencies. `auto` writes all, or an evenly spread few of a large sweep.");
+        "frequencies. `auto` writes all that are solved, or an evenly spread few of a large "
+        "sweep.");
       prm.declare_entry("Particle velocity", "false", Bool(),
                         "Whether receivers get particle velocity and intensity too.");
       prm.declare_entry("Store limit", "4 GB", Pattern("a size", parse_bytes),

@@ -118,43 +118,42 @@ namespace bragg::internal
         }
       return functional;
     }
-
-    /** Points just off the surface, spread evenly over its area. */
-    ReceiverSet
-    surface_probes(const ModelData &model)
-    {
-      constexpr std::size_t                   n_points       = 200;
-      const Discretization                   &discretization = *model.discretization;
-      std::vector<double>                     areas;
-      std::vector<std::array<std::size_t, 2>> owners;
-      for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
-        for (std::size_t e = 0; e < discretization.pieces[p].elements.size(); ++e)
-          {
-            const auto [along_u, along_v] = discretization.pieces[p].elements[e].half_lengths;
-            areas.push_back(along_u * along_v *
-                            static_cast<double>(discretization.structure.pieces[p].sites.size()));
-            owners.push_back({p, e});
-          }
-      std::minstd_rand                        random;
-      std::discrete_distribution<std::size_t> pick(areas.begin(), areas.end());
-      std::uniform_real_distribution<double>  unit;
-      ReceiverSet                             set;
-      while (set.points.size() < n_points)
-        {
-          const auto [p, e]                        = owners[pick(random)];
-          const ElementGeometry           &element = discretization.pieces[p].elements[e];
-          const std::vector<unsigned int> &sites   = discretization.structure.pieces[p].sites;
-          const double                     v       = unit(random);
-          const SurfacePoint               point =
-            element.evaluate({unit(random) * (element.shape == Shape::triangle ? 1 - v : 1.), v});
-          set.points.push_back(model.lattice.position(sites[random() % sites.size()]) +
-                               element.center + point.position +
-                               2e-3 * element.radius * normalized(point.area_vector()));
-        }
-      mark_blocked(set, model);
-      return set;
-    }
   } // namespace
+
+  ReceiverSet
+  surface_probes(const ModelData &model)
+  {
+    constexpr std::size_t                   n_points       = 200;
+    const Discretization                   &discretization = *model.discretization;
+    std::vector<double>                     areas;
+    std::vector<std::array<std::size_t, 2>> owners;
+    for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
+      for (std::size_t e = 0; e < discretization.pieces[p].elements.size(); ++e)
+        {
+          const auto [along_u, along_v] = discretization.pieces[p].elements[e].half_lengths;
+          areas.push_back(along_u * along_v *
+                          static_cast<double>(discretization.structure.pieces[p].sites.size()));
+          owners.push_back({p, e});
+        }
+    std::minstd_rand                        random;
+    std::discrete_distribution<std::size_t> pick(areas.begin(), areas.end());
+    std::uniform_real_distribution<double>  unit;
+    ReceiverSet                             set;
+    while (set.points.size() < n_points)
+      {
+        const auto [p, e]                        = owners[pick(random)];
+        const ElementGeometry           &element = discretization.pieces[p].elements[e];
+        const std::vector<unsigned int> &sites   = discretization.structure.pieces[p].sites;
+        const double                     v       = unit(random);
+        const SurfacePoint               point =
+          element.evaluate({unit(random) * (element.shape == Shape::triangle ? 1 - v : 1.), v});
+        set.points.push_back(model.lattice.position(sites[random() % sites.size()]) +
+                             element.center + point.position +
+                             2e-3 * element.radius * normalized(point.area_vector()));
+      }
+    mark_blocked(set, model);
+    return set;
+  }
 
   std::optional<double>
   Demand::allowed_error(const ModelData &model) const

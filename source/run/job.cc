@@ -1,6 +1,7 @@
 #include <bragg/input/text_file.h>
 #include <bragg/model.h>
 #include <bragg/model/read_model.h>
+#include <bragg/model/sweep_interpolation.h>
 #include <bragg/run/job.h>
 #include <bragg/run/sweep/store.h>
 
@@ -89,7 +90,42 @@ namespace bragg::internal
           return job.data;
         }
     }
+
+    /** With fewer frequencies for each rank, the rounds would take as long as solving all. */
+    bool
+    is_long_sweep(const Job &job)
+    {
+      return job.may_interpolate && job.data->bands.empty() &&
+             job.data->frequencies.size() >= 10 * std::max(job.n_ranks, 2U);
+    }
+
+    std::optional<std::string>
+    obstacle_to_interpolation(const Job &job)
+    {
+      if (job.output.surface_fields == OutputSettings::SurfaceFields::all)
+        return "each gets a surface field";
+      if (job.output.particle_velocity)
+        return "the particle velocity is written";
+      return SweepInterpolation::obstacle(*job.data);
+    }
   } // namespace
+
+  bool
+  Job::interpolates() const
+  {
+    return is_long_sweep(*this) && !obstacle_to_interpolation(*this);
+  }
+
+  std::string
+  Job::describe_interpolation() const
+  {
+    if (!is_long_sweep(*this))
+      return "";
+    if (const std::optional<std::string> obstacle = obstacle_to_interpolation(*this))
+      return "No frequency is interpolated, because " + *obstacle + '.';
+    return "Frequencies are interpolated where that is as accurate as solving. `Interpolate "
+           "frequencies = false` solves them all.";
+  }
 
   Job
   read_job(const std::filesystem::path &parameter_file, const std::vector<std::string> &overrides)

@@ -120,6 +120,7 @@ namespace bragg::internal
       ranks.together([&]() {
         job                      = read_job(command.parameter_file, command.overrides);
         job.data->are_notes_told = true;
+        job.n_ranks              = ranks.size;
 
         // The limit is a node's. Ranks that get no frequency need no share of it.
         job.n_sharing_memory =

@@ -28,7 +28,7 @@ namespace bragg::tests
     {
     protected:
       /** Long enough to be caught in the middle. */
-      const Arguments long_sweep = {"Frequencies=300:5:495"};
+      const Arguments long_sweep = {"Frequencies=300:5:495", "Interpolate frequencies=false"};
 
       const Arguments launcher = {"mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to",
                                   "none"};

@@ -128,7 +128,9 @@ def accuracy(bench: Bench) -> None:
     )
     # With one coupling at every tolerance, only the approximations of the operator differ.
     default = spheres(1, rows, divisions, 2).set(
-        f"Frequencies={', '.join(map(str, frequencies))}", "Discretization/Coupling=i/k"
+        f"Frequencies={', '.join(map(str, frequencies))}",
+        "Interpolate frequencies=false",
+        "Discretization/Coupling=i/k",
     )
     tight = default.set("Solver/Tolerance=1e-8")
     reference = bench.run(tight.set("Solver/Method=pbem")).scattered

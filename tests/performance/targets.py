@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from report import Page, formatted
-from runs import ROOT, Bench, Case, Failure, Field, error, execute, read_field, spheres
+from runs import ROOT, Bench, Case, Failure, Field, Run, error, execute, read_field, spheres
 
 # The targets are for a machine on which zgemm reaches this.
 TARGET_FLOPS = 89e9
@@ -132,7 +132,7 @@ def threads(bench: Bench) -> None:
         "5 x 100 spheres": spheres(5, 100),
         "5 x 1000 spheres": spheres(5, 1000),
         "5 x 10 spheres, 5,400 unknowns each": spheres(5, 10, 10, 2),
-        "wall, 21 frequencies": barrier("wall").set("Frequencies=100:20:500"),
+        "wall, 11 frequencies": barrier("wall").set("Frequencies=100:40:500"),
         "cylinders, 5 frequencies": barrier("cylinders").set("Frequencies=100:100:500"),
         "C-shapes, 3 frequencies": barrier("c-shapes").set("Frequencies=100, 300, 500"),
     }
@@ -159,18 +159,28 @@ def threads(bench: Bench) -> None:
         page.row("the library's benchmark", alone, both, against(both / alone, 1.25))
 
 
+def spot_frequencies(run: Run, interpolated: str) -> set[float]:
+    rows = [row for row in run.statistics if row["interpolated"] == interpolated]
+    if not rows:
+        return set()
+    worst = max(rows, key=lambda row: float(row["interpolation_db"]))
+    return {float(row["frequency_hz"]) for row in (rows[0], rows[len(rows) // 2], rows[-1], worst)}
+
+
 def barriers(bench: Bench) -> None:
     page = Page(
         bench,
         "barriers",
         "The paper's sound barriers",
-        "The error is that of the scattered pressure at all receivers, against the same mesh at "
-        "tolerance 3e-6, at the worst of the first, middle and last frequency. "
+        "The errors are those of the scattered pressure at all receivers, against the same mesh at "
+        "tolerance 3e-6. Each is the worst of the first, the middle and the last such frequency, "
+        "and of the one with the largest estimate. "
         f"{scaling_note(bench)}",
     )
     page.table(
-        *["barrier", "unknowns", "frequencies", "method", "most iterations"],
-        *["run, s", "of which solving, s", "peak memory, MB", "error"],
+        *["barrier", "unknowns", "frequencies", "solved", "method", "most iterations"],
+        *["run, s", "of which solving, s", "peak memory, MB"],
+        *["error if solved", "if interpolated"],
     )
     for name, seconds, memory in [
         ("wall", 10, 400),
@@ -182,17 +192,21 @@ def barriers(bench: Bench) -> None:
             case = quick_barrier(name).set("Frequencies=100")
         try:
             run = bench.run(case)
-            swept = sorted(run.scattered)
-            checked = ", ".join(map(str, {swept[0], swept[len(swept) // 2], swept[-1]}))
+            solved, interpolated = (spot_frequencies(run, flag) for flag in "01")
+            checked = ", ".join(map(str, solved | interpolated))
             tight = bench.run(case.set(f"Frequencies={checked}", "Solver/Tolerance=3e-6"))
         except Failure as failure:
             page.row(name, str(failure))
             continue
         page.row(
-            *(name, int(run.statistics[0]["unknowns"]), len(swept), run.method()),
+            *(name, int(run.statistics[0]["unknowns"]), len(run.statistics)),
+            *(len(run.statistics) - int(run["interpolated"]), run.method()),
             max(int(row["iterations"]) for row in run.statistics),
             against(run.seconds, seconds * time_scale(bench)),
             run["assembly_s"] + run["solve_s"],
             against(run.peak_mb, memory),
-            error(run.scattered, tight.scattered),
+            *(
+                error(run.scattered, {f: tight.scattered[f] for f in spots}) if spots else ""
+                for spots in (solved, interpolated)
+            ),
         )

@@ -49,6 +49,10 @@ namespace bragg::internal
                       const std::vector<PointFields> &at_probes,
                       const Demand                   &demand);
 
+  /** Points just off the surface, spread evenly over its area. */
+  ReceiverSet
+  surface_probes(const ModelData &model);
+
   /** Fills ModelData::probes. */
   void
   choose_probes(ModelData &model);

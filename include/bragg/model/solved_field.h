@@ -27,8 +27,9 @@ namespace bragg::internal
     /** Whether it meets the Accuracy, if one is in force. */
     bool is_accurate = true;
 
-    /** Whether it comes from the solutions at other frequencies. */
-    bool is_interpolated = false;
+    /** Whether it comes from the solutions at other frequencies, and the error that this adds. */
+    bool   is_interpolated  = false;
+    double interpolation_db = 0;
 
     /** Spent on the companions, and on the meshes that turned out too coarse. */
     double estimate_seconds = 0;

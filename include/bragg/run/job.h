@@ -44,11 +44,20 @@ namespace bragg::internal
   /** A parameter file, read and checked: a Model, and what a sweep does with it. */
   struct Job
   {
+    /** Whether only some of the frequencies need to be solved. */
+    bool
+    interpolates() const;
+
+    /** For the log: whether the sweep interpolates, or why not. Empty if it is short anyway. */
+    std::string
+    describe_interpolation() const;
+
     std::shared_ptr<const Model>     model;
     std::shared_ptr<const ModelData> data;
     OutputSettings                   output;
     Resume                           resume = Resume::automatic;
 
+    /** As the file says. See interpolates(). */
     bool may_interpolate = true;
 
     /** The model as a store of format 1 knew it: where the defaults adapt, it had degree 2. */
@@ -61,7 +70,8 @@ namespace bragg::internal
     std::shared_ptr<const Discretization> expected_mesh;
     std::size_t                           expected_store_bytes = 1;
 
-    /** The processes of a node share its memory. */
+    /** All processes of the run, and those that share a node's memory. */
+    unsigned int n_ranks          = 1;
     unsigned int n_sharing_memory = 1;
 
     /** Every effective value, as a parameter file that runs again from any directory. */

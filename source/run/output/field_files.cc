@@ -91,8 +91,11 @@ namespace bragg::internal::output
              "fields = all` solves for the sources";
     if (surface_bytes == 0)
       return "none";
-    const std::size_t count = all_series[0].frequencies.size();
-    const std::string size  = ", " + byte_size(surface_bytes) + " each before compression";
+    const std::size_t count        = all_series[0].frequencies.size();
+    const bool        is_automatic = job.output.surface_fields == SurfaceFields::automatic;
+    const std::string size =
+      (is_automatic && job.interpolates() ? " unless interpolated, " : ", ") +
+      byte_size(surface_bytes) + " each before compression";
     if (count == job.data->frequencies.size())
       return "at every frequency" + size;
     const std::string text = "at " + std::to_string(count) + " of " +
@@ -125,24 +128,25 @@ namespace bragg::internal::output
   }
 
   void
-  FieldFiles::write_frequency(const FrequencyResult &result, const SolvedField &field) const
+  FieldFiles::write_frequency(const FrequencyResult &result, const SolvedField *field) const
   {
     for (const Series &series : all_series)
-      if (job.data->bands.empty() && series.has(result.frequency))
+      if (job.data->bands.empty() && series.has(result.frequency) && (series.set || field))
         {
           const std::filesystem::path path =
             job.output.directory / series.file_name(result.frequency);
           const FieldLabel label{result.frequency, result.statistics.converged,
-                                 result.quality.error_db, field.excitations.are_independent};
+                                 result.quality.error_db,
+                                 field && field->excitations.are_independent};
           if (series.set)
             write_receiver_field(path, job.data->receivers[*series.set],
                                  result.receivers[*series.set], label);
           else
             {
               std::vector<ComplexVector> pressures;
-              for (SurfaceField &column : field.surface_fields(field.main))
+              for (SurfaceField &column : field->surface_fields(field->main))
                 pressures.push_back(std::move(column.pressure));
-              SurfaceGrid{job, *field.main.problem.discretization}.write(path, label, pressures);
+              SurfaceGrid{job, *field->main.problem.discretization}.write(path, label, pressures);
             }
         }
   }
@@ -180,7 +184,8 @@ namespace bragg::internal::output
             series.has(0) && !series.set && !exists(path))
           SurfaceGrid{job, *job.data->discretization}.write(path);
         for (std::size_t i = 0; i < converged.size(); ++i)
-          if (series.has(steps[i]))
+          if (series.has(steps[i]) &&
+              (series.set || exists(job.output.directory / series.file_name(steps[i]))))
             data_sets += data_set(steps[i]) + (converged[i] ? "\n" : " <!-- not converged -->\n");
         if (!data_sets.empty())
           write_atomically(job.output.directory / (series.name + ".pvd"),

@@ -167,7 +167,8 @@ namespace bragg::internal::output
             result.field_seconds, static_cast<double>(statistics.operator_bytes) / 1e6})
         rows.add(number(cost, 6));
       rows.add(result.is_reused, number(result.quality.error_db, 6),
-               number(result.quality.estimate_seconds, 6));
+               number(result.quality.estimate_seconds, 6), result.quality.is_interpolated,
+               number(result.quality.interpolation_db, 6));
       rows.end_row();
     }
 
@@ -199,7 +200,8 @@ namespace bragg::internal::output
       // Last, so that a row in it vouches for the other tables even after a kill.
       result.push_back({"statistics.csv",
                         "frequency_hz,method,unknowns,iterations,residual,converged,assembly_s,"
-                        "matvec_s,solve_s,field_s,operator_mb,reused,error_db,estimate_s",
+                        "matvec_s,solve_s,field_s,operator_mb,reused,error_db,estimate_s,"
+                        "interpolated,interpolation_db",
                         add_statistics});
       return result;
     }

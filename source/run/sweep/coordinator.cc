@@ -96,12 +96,37 @@ namespace bragg::internal::sweep
     schedule->complete(report);
     log_result(report);
     waiting.emplace(report.index, std::move(report.result));
+    append_waiting();
+  }
 
+  void
+  Coordinator::append_waiting()
+  {
     const DeferredInterrupts until_rows_are_whole;
     while (const auto next = waiting.extract(converged.size()))
       append(next.mapped());
     if (!converged.empty() && !schedule->bands && since_start.seconds() >= next_overview_time)
       write_overviews();
+  }
+
+  void
+  Coordinator::interpolate_the_rest()
+  {
+    double largest_error = 0;
+    while (converged.size() < schedule->tasks.size())
+      {
+        const Stopwatch stopwatch;
+        FrequencyResult result = schedule->interpolation->interpolate(converged.size());
+        result.field_seconds   = stopwatch.seconds();
+        field_files.write_frequency(result, nullptr);
+        largest_error = std::max(largest_error, result.quality.interpolation_db);
+        ++n_interpolated;
+        waiting.emplace(converged.size(), std::move(result));
+        append_waiting();
+      }
+    if (n_interpolated > 0)
+      log.write("Interpolated the other " + count_of(n_interpolated, "frequency", "frequencies") +
+                ", with an estimated error of up to " + number(largest_error, 2) + " dB.");
   }
 
   void
@@ -194,6 +219,7 @@ namespace bragg::internal::sweep
   Coordinator::finish()
   {
     const std::lock_guard guard(mutex);
+    interpolate_the_rest();
     tables->close();
     std::vector<std::string> ratings;
     bool                     misses_accuracy = !inaccurate.empty();
@@ -218,8 +244,7 @@ namespace bragg::internal::sweep
                   count_of(count, "frequency", "frequencies") +
                   ", since no source's sound is incident there or every point is blocked.");
 
-    log.write("\nSolved " +
-              count_of(schedule->tasks.size() - n_reused, "frequency", "frequencies") +
+    log.write("\nSolved " + count_of(schedule->n_completed - n_reused, "frequency", "frequencies") +
               (n_reused > 0 ? " and reused " + std::to_string(n_reused) : "") + " in " +
               duration(since_start.seconds()) + ". The results are in " +
               job.output.directory.string() + '.');

@@ -28,7 +28,8 @@ namespace bragg::internal::sweep
       else if constexpr (std::is_same_v<Plain, Request>)
         visit_all(value.report, value.error);
       else if constexpr (std::is_same_v<Plain, Report>)
-        visit_all(value.index, value.result, value.stored_bytes, value.seconds, value.notes);
+        visit_all(value.index, value.result, value.stored_bytes, value.seconds, value.notes,
+                  value.near_surface);
       else if constexpr (std::is_same_v<Plain, FrequencyResult>)
         visit_all(value.frequency, value.statistics, value.quality, value.field_seconds,
                   value.is_reused, value.surface_energy, value.receivers, value.diffuser.scattering,

@@ -5,6 +5,8 @@
 #include <bragg/run/sweep/sweep.h>
 #include <bragg/run/sweep/worker.h>
 
+#include <omp.h>
+
 #include <atomic>
 #include <thread>
 
@@ -97,6 +99,8 @@ namespace bragg::internal::sweep
 
       std::atomic<bool> must_stop = false;
       std::thread       server([&]() {
+        // It plans the rounds, and must keep to this rank's share of the cores.
+        omp_set_num_threads(1);
         try
           {
             serve_other_ranks(coordinator, ranks, must_stop);

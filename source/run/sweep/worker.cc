@@ -1,4 +1,5 @@
 #include <bragg/model/frequency_solver.h>
+#include <bragg/model/interpolated_quantities.h>
 #include <bragg/numerics/large_array.h>
 #include <bragg/numerics/stopwatch.h>
 #include <bragg/run/output/text.h>
@@ -110,9 +111,11 @@ namespace bragg::internal::sweep
     activity(hertz(task.frequency) + ": evaluating the receivers");
     report.result           = make_result(*field, plate.get(), job.output.particle_velocity);
     report.result.is_reused = is_reused;
+    if (task.is_sample)
+      report.near_surface = InterpolatedQuantities::near_surface(*field);
 
     activity(hertz(task.frequency) + ": writing");
-    field_files.write_frequency(report.result, *field);
+    field_files.write_frequency(report.result, field.get());
     report.seconds = since_start.seconds();
     return report;
   }

@@ -31,9 +31,9 @@ namespace bragg::internal::output
     std::vector<std::array<std::string, 2>>
     collections() const;
 
-    /** Any process may write any frequency. */
+    /** Any process may write any frequency. An interpolated one has no field, and so no surface. */
     void
-    write_frequency(const FrequencyResult &result, const SolvedField &field) const;
+    write_frequency(const FrequencyResult &result, const SolvedField *field) const;
 
     void
     write_bands(const BandResults &results) const;

@@ -29,7 +29,7 @@ namespace bragg::internal::sweep
     static std::vector<std::string>
     file_names(const Job &job, const output::FieldFiles &field_files);
 
-    /** There may be none for now, while the next round of bands waits for results. */
+    /** There may be none for now, while the next round waits for results. */
     struct Offer
     {
       std::optional<Task> task;
@@ -58,6 +58,14 @@ namespace bragg::internal::sweep
     void
     log_result(const Report &report);
 
+    /** Writes the rows of all results that no longer wait for a lower frequency. */
+    void
+    append_waiting();
+
+    /** Fills in the frequencies that the rounds have left out. */
+    void
+    interpolate_the_rest();
+
     void
     append(const FrequencyResult &result);
 
@@ -79,7 +87,8 @@ namespace bragg::internal::sweep
     std::recursive_mutex          mutex;
 
     std::optional<Schedule> schedule;
-    std::size_t             n_reused = 0;
+    std::size_t             n_reused       = 0;
+    std::size_t             n_interpolated = 0;
 
     std::set<std::string> earlier_choices;
     std::set<std::string> recent_choices;

@@ -23,6 +23,9 @@ namespace bragg::internal::sweep
 
     /** The bytes that the store's limit leaves for it. */
     std::size_t room = 0;
+
+    /** Whether other frequencies are to be interpolated from it. */
+    bool is_sample = false;
   };
 
   /** What comes of a Task. */
@@ -35,6 +38,9 @@ namespace bragg::internal::sweep
 
     /** Choices that have not reached the log yet. */
     std::vector<std::string> notes;
+
+    /** Of a sample: InterpolatedQuantities::near_surface(). */
+    ComplexVector near_surface = {};
   };
 } // namespace bragg::internal::sweep
 
