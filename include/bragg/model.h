@@ -72,7 +72,8 @@ namespace bragg
     Model &
     add_part(const std::string &name, const std::string &type, const Entries &entries = {});
 
-    /** The entries are those that all parts have: Offset, Sites, Vacancies and Surface. */
+    /** The entries are those that all parts have: Offset, Sites, Vacancies, Surface and Material.
+     */
     Model &
     add_part(const std::string &name, const SurfaceMesh &mesh, const Entries &entries = {});
 
@@ -83,6 +84,10 @@ namespace bragg
     Model &
     add_surface(const std::string                                        &name,
                 const std::function<plugins::Surface::Condition(double)> &condition);
+
+    /** For the entry `Material` of parts. */
+    Model &
+    add_material(const std::string &name, const std::string &type, const Entries &entries = {});
 
     Model &
     add_source(const std::string &name, const std::string &type, const Entries &entries = {});

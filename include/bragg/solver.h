@@ -32,7 +32,7 @@ namespace bragg
     Statistics
     statistics() const;
 
-    /** The total pressure: NaN in a body, under the ground, on a source, and for independent ones.
+    /** The total pressure: NaN in a solid, under the ground, on a source, and for independent ones.
      */
     std::vector<std::complex<double>>
     pressure(const std::vector<dealii::Point<3>> &points) const;
@@ -61,9 +61,16 @@ namespace bragg
     std::vector<dealii::Point<3>>
     surface_points() const;
 
-    /** The total pressure there. Throws an Error for independent sources. */
+    /**
+     * The total pressure there, and on a sheet its jump. A part with a Material has each point
+     * twice, for its outside and its inside. Throws an Error for independent sources.
+     */
     BoundaryVector
     surface_pressure() const;
+
+    /** The mean power in watts that a part takes from the sound, on all its sites. */
+    double
+    absorbed_power(const std::string &part) const;
 
     /** For Bragg's own use. */
     explicit Solution(std::shared_ptr<const internal::SolvedField> data);
@@ -120,8 +127,9 @@ namespace bragg
     solve_each_source() const;
 
     /**
-     * One for each unknown. That is the pressure, but on surfaces where it is prescribed. Here and
-     * below, an adaptive mesh is the one that solve() ends on.
+     * One for each unknown. That is the pressure, but on sheets and where it is prescribed; a part
+     * with a Material has as many more for the velocity. Here and below, an adaptive mesh is the
+     * one that solve() ends on.
      */
     std::vector<dealii::Point<3>>
     collocation_points() const;

@@ -36,6 +36,13 @@ namespace bragg
                 const dealii::Mapping<3, 3>       &mapping,
                 unsigned int                       geometry_degree);
 
+    /** Like the first constructor, for a part whose Surface is a sheet. It may be open, or branch.
+     */
+    static SurfaceMesh
+    sheet(const dealii::Triangulation<2, 3> &triangulation,
+          const dealii::Mapping<2, 3>       &mapping,
+          unsigned int                       geometry_degree);
+
     /** For Bragg's own use. */
     explicit SurfaceMesh(internal::MeshData data);
 

@@ -59,14 +59,12 @@ namespace bragg::plugins
                                 resolution.along_line(height, std::sqrt(2 * radius * height))},
                                {4, 1});
 
-        const dealii::Tensor<1, 3> across = dealii::cross_product_3d(
-          dealii::Point<3>::unit_vector(std::abs(axis[1]) < 0.9 ? 1 : 2), axis);
         return {{{"side", n[0], circular_arc(radius, 0, 2 * pi)}},
                 divide_disc(radius, n[0]),
                 height,
                 n[1],
                 resolution.geometry_degree(),
-                1 / across.norm() * across,
+                Prism::across(axis),
                 axis};
       }
     };

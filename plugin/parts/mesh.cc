@@ -24,8 +24,9 @@ namespace bragg::plugins
       parse_parameters(dealii::ParameterHandler &prm, const Context &context) override
       {
         const Entries entries(prm);
-        file  = entries.file("File", context);
-        scale = entries.positive_number("Scale");
+        file        = entries.file("File", context);
+        scale       = entries.positive_number("Scale");
+        may_be_open = context.may_be_open;
         groups.clear();
         if (!entries.is("Groups", "all") && !entries.is("Groups", "*"))
           groups = entries.list("Groups");
@@ -34,19 +35,21 @@ namespace bragg::plugins
       SurfaceMesh
       make_mesh() const override
       {
-        return read_mesh_file(file, scale, groups);
+        return read_mesh_file(file, scale, groups, may_be_open);
       }
 
     private:
       std::filesystem::path    file;
       double                   scale = 1;
       std::vector<std::string> groups;
+      bool                     may_be_open = false;
     };
 
-    BRAGG_REGISTER_PLUGIN(Part,
-                          Mesh,
-                          "mesh",
-                          "Closed solids from a file of surface or volume elements. The file's "
-                          "origin lies on the site.");
+    BRAGG_REGISTER_PLUGIN(
+      Part,
+      Mesh,
+      "mesh",
+      "Closed solids, or sheets, from a file of surface or volume elements. The file's "
+      "origin lies on the site.");
   } // namespace
 } // namespace bragg::plugins

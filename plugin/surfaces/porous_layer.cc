@@ -1,4 +1,5 @@
 #include <bragg/plugins/entries.h>
+#include <bragg/plugins/fibrous_fits.h>
 #include <bragg/plugins/surface.h>
 
 namespace bragg::plugins
@@ -6,33 +7,6 @@ namespace bragg::plugins
   namespace
   {
     using Complex = std::complex<double>;
-
-    /** The fit 1 + a X^-b + i c X^-d, in X = 1000 f / sigma and for the time factor exp(-i omega
-     * t). */
-    struct PowerLaw
-    {
-      double real_factor;
-      double real_exponent;
-      double imaginary_factor;
-      double imaginary_exponent;
-
-      Complex
-      operator()(const double x) const
-      {
-        return {1 + real_factor * std::pow(x, -real_exponent),
-                imaginary_factor * std::pow(x, -imaginary_exponent)};
-      }
-    };
-
-    /** The material's characteristic impedance and wavenumber, relative to the medium's. */
-    struct Material
-    {
-      PowerLaw impedance;
-      PowerLaw wavenumber;
-    };
-
-    constexpr Material miki          = {{5.50, 0.632, 8.43, 0.632}, {7.81, 0.618, 11.41, 0.618}};
-    constexpr Material delany_bazley = {{9.08, 0.75, 11.9, 0.73}, {10.8, 0.70, 10.3, 0.59}};
 
     const std::vector<std::string> ground_classes = {"A", "B", "C", "D", "E", "F", "G"};
 
@@ -71,7 +45,7 @@ namespace bragg::plugins
         flow_resistivity = read_flow_resistivity(entries);
         if (!entries.is("Thickness", "infinite"))
           travel_time = entries.positive_number("Thickness") / context.speed_of_sound;
-        material = entries.is("Model", "miki") ? miki : delany_bazley;
+        material = entries.is("Model", "miki") ? fibrous::miki : fibrous::delany_bazley;
 
         // A ground's effective flow resistivity is defined by the fit, also below its range.
         const double lowest = travel_time ? flow_resistivity / 100 : 0;
@@ -98,7 +72,7 @@ namespace bragg::plugins
     private:
       double                flow_resistivity = 0;
       std::optional<double> travel_time;
-      Material              material = miki;
+      fibrous::Fit          material = fibrous::miki;
     };
 
     BRAGG_REGISTER_PLUGIN(

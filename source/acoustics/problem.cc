@@ -1,49 +1,17 @@
-#include <bragg/acoustics/problem.h>
+#include <bragg/acoustics/fluid_interior.h>
 #include <bragg/acoustics/right_hand_side.h>
+#include <bragg/acoustics/viscous_layer.h>
 #include <bragg/base/text.h>
 #include <bragg/numerics/ground_wave.h>
 
 #include <algorithm>
 #include <limits>
+#include <set>
 
 namespace bragg::internal
 {
   namespace
   {
-    /** The pressure, and its derivative into the fluid. */
-    struct Trace
-    {
-      Complex pressure;
-      Complex derivative;
-
-      /** With this sign, the layers' field is minus the scattered one. */
-      LayerWeights
-      layers() const
-      {
-        return {derivative, -pressure};
-      }
-    };
-
-    /** What one unit of the unknown stands for. */
-    Trace
-    unknown_trace(const Problem &problem, const SurfaceCondition &surface)
-    {
-      const double k = problem.wavenumber();
-      // A derivative is scaled like a pressure, also where k tends to zero.
-      if (surface.pressure)
-        return {0., -imaginary_unit * std::hypot(k, 1.)};
-      return {1., -imaginary_unit * k * surface.admittance};
-    }
-
-    Trace
-    prescribed_trace(const Problem &problem, const SurfaceCondition &surface)
-    {
-      if (surface.pressure)
-        return {*surface.pressure, 0.};
-      return {0., imaginary_unit * (2 * pi * problem.frequency * problem.medium.density) *
-                    surface.velocity};
-    }
-
     /** The smallest extent of the whole structure along an axis, its mirror image included. */
     double
     smallest_width(const Discretization &discretization)
@@ -87,19 +55,50 @@ namespace bragg::internal
     }
 
     Equation
-    make_equation(const Problem &problem, Trace (*trace)(const Problem &, const SurfaceCondition &))
+    make_equation(const Problem &problem, const Traces &traces)
     {
-      Equation equation{problem.greens_function(), 1., coupling_length(problem), {}, true,
-                        problem.tolerance};
-      for (const SurfaceCondition &surface : problem.surfaces)
-        equation.layers.push_back(trace(problem, surface).layers());
-      return equation;
+      return {problem.greens_function(), 1.,   coupling_length(problem),
+              traces.layers(),           true, problem.tolerance};
     }
   } // namespace
+
+  Problem
+  Problem::inside(const unsigned int other_region) const
+  {
+    Problem result = *this;
+    if (other_region == region)
+      return result;
+    result.region         = other_region;
+    result.ground_wave    = nullptr;
+    result.discretization = result.seen_from_region(*discretization);
+    return result;
+  }
+
+  std::shared_ptr<const Discretization>
+  Problem::seen_from_region(const Discretization &mesh) const
+  {
+    Structure structure = mesh.structure;
+    if (!regions.at(region - 1).touches_ground)
+      structure.ground.reset();
+    else if (structure.ground->reflection_coefficient != -1.)
+      structure.ground->reflection_coefficient = 1.;
+    for (Piece &piece : structure.pieces)
+      for (std::size_t e = 0; e < piece.elements.size(); ++e)
+        {
+          const Wetting wetting       = wettings[piece.surfaces[e]];
+          piece.spaces[e].collocation = wetting.collocation(region);
+          // The outside of a region has no resonances, and so needs no differentiated equation.
+          if (wetting.is_twin)
+            piece.spaces[e].coupling_share = 0;
+        }
+    return std::make_shared<const Discretization>(std::move(structure));
+  }
 
   GreensFunction
   Problem::greens_function() const
   {
+    if (region > 0)
+      return {regions[region - 1].wavenumber, discretization->structure.ground};
     const double   nepers_per_decibel = std::log(10.) / 20;
     const double   attenuation        = medium.attenuation ? medium.attenuation(frequency) : 0;
     GreensFunction green({wavenumber(), attenuation / 1000 * nepers_per_decibel},
@@ -125,8 +124,11 @@ namespace bragg::internal
     constexpr double least_unknowns_per_wavelength = 6;
     const double     size                          = problem.discretization->largest_element_size();
     const double     degree = problem.discretization->pieces[0].elements[0].basis->degrees[0];
-    const double     resolved =
-      problem.medium.speed_of_sound * (degree + 1) / (least_unknowns_per_wavelength * size);
+    double           speed  = problem.medium.speed_of_sound;
+    for (const Region &region : problem.regions)
+      if (region.surface_wavenumber() > 0)
+        speed = std::min(speed, 2 * pi * problem.frequency / region.surface_wavenumber());
+    const double resolved = speed * (degree + 1) / (least_unknowns_per_wavelength * size);
     if (problem.frequency <= resolved)
       return std::nullopt;
 
@@ -153,47 +155,34 @@ namespace bragg::internal
     return problem;
   }
 
-
   Equation
   burton_miller_equation(const Problem &problem)
   {
-    return make_equation(problem, unknown_trace);
+    Equation equation = make_equation(problem, Traces::of_unknowns(problem));
+    if (const std::shared_ptr<const BodyTerm> term = make_viscous_term(problem))
+      equation.terms.push_back(term);
+    for (unsigned int region = 1; region <= problem.regions.size(); ++region)
+      equation.terms.push_back(problem.regions[region - 1].make_solid_term ?
+                                 problem.regions[region - 1].make_solid_term(problem, region) :
+                                 make_fluid_term(problem.inside(region), Traces::of_unknowns));
+    for (const std::shared_ptr<const BodyTerm> &term : equation.terms)
+      if (term->needs_full_precision())
+        equation.least_precision = Precision::full;
+    return equation;
   }
 
   Equation
   prescribed_values_equation(const Problem &problem)
   {
-    return make_equation(problem, prescribed_trace);
-  }
-
-  SurfaceField
-  surface_field(const Problem &problem, const ComplexVector &unknowns)
-  {
-    const Discretization &discretization = *problem.discretization;
-    SurfaceField          field{ComplexVector(unknowns.size()), ComplexVector(unknowns.size())};
-    std::vector<std::array<Trace, 2>> traces;
-    for (const SurfaceCondition &surface : problem.surfaces)
-      traces.push_back({unknown_trace(problem, surface), prescribed_trace(problem, surface)});
-
-    for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
-      {
-        const Piece     &piece = discretization.structure.pieces[p];
-        const PieceDofs &dofs  = discretization.pieces[p];
-#pragma omp parallel for
-        for (std::size_t c = 0; c < piece.sites.size(); ++c)
-          for (std::size_t e = 0; e < piece.elements.size(); ++e)
-            {
-              const auto &[unknown, prescribed] = traces[piece.surfaces[e]];
-              const std::size_t start           = dofs.offset + c * dofs.size();
-              for (std::size_t i = start + dofs.first_dof[e]; i < start + dofs.first_dof[e + 1];
-                   ++i)
-                {
-                  field.pressure[i] = unknown.pressure * unknowns[i] + prescribed.pressure;
-                  field.normal_derivative[i] =
-                    unknown.derivative * unknowns[i] + prescribed.derivative;
-                }
-            }
-      }
-    return field;
+    const Traces           traces   = Traces::prescribed(problem);
+    Equation               equation = make_equation(problem, traces);
+    std::set<unsigned int> driven;
+    for (unsigned int s = 0; s < problem.surfaces.size(); ++s)
+      if (traces.front[s].pressure != 0. || traces.front[s].derivative != 0.)
+        driven.insert(problem.wettings[s].front);
+    for (const unsigned int region : driven)
+      if (region > 0)
+        equation.terms.push_back(make_fluid_term(problem.inside(region), Traces::prescribed));
+    return equation;
   }
 } // namespace bragg::internal

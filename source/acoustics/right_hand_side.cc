@@ -15,9 +15,10 @@ namespace bragg::internal
         return prescribed.layers[surface].single_layer != 0. ||
                prescribed.layers[surface].double_layer != 0.;
       };
-      return std::any_of(structure.pieces.begin(), structure.pieces.end(), [&](const Piece &piece) {
-        return std::any_of(piece.surfaces.begin(), piece.surfaces.end(), radiates);
-      });
+      return !prescribed.terms.empty() ||
+             std::any_of(structure.pieces.begin(), structure.pieces.end(), [&](const Piece &piece) {
+               return std::any_of(piece.surfaces.begin(), piece.surfaces.end(), radiates);
+             });
     }
 
     void
@@ -39,11 +40,12 @@ namespace bragg::internal
             const Vector3     site  = structure.lattice.position(structure.pieces[p].sites[c]);
             for (std::size_t i = first; i < std::min(first + chunk, columns.n_rows); ++i)
               {
-                const auto &[position, normal] = discretization.pieces[p].collocation_points[i];
+                const auto &[position, normal, has_value] =
+                  discretization.pieces[p].collocation_points[i];
                 const FieldValue field =
                   incident_with_reflection(incident, equation.green, site + position);
-                columns(i, c) +=
-                  field.value + equation.derivative_weight * derivative(field, normal);
+                columns(i, c) += (has_value ? field.value : 0.) +
+                                 equation.derivative_weight * derivative(field, normal);
               }
           });
         }

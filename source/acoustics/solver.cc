@@ -319,7 +319,7 @@ namespace bragg::internal
       }
     // The other methods' expansions have bounds, and keep well within them.
     if (!settings.bounds_exact_residual || assembled.method != Method::lowrank ||
-        !iteration.needs_check())
+        !equation.terms.empty() || !iteration.needs_check())
       return std::nullopt;
     const double error = iteration.operator_error();
     if (error < 0.93 * tolerance)

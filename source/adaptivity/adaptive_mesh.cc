@@ -155,6 +155,17 @@ namespace bragg::internal
     sort_into_pieces();
   }
 
+  double
+  AdaptiveMesh::wavenumber(const Leaf &leaf) const
+  {
+    const Wetting &wetting = patches->patches[leaf.patch].wetting;
+    double         result  = goal.wavenumber;
+    for (const unsigned int region : {wetting.front, wetting.back.value_or(0)})
+      if (region > 0)
+        result = std::max(result, goal.inner_wavenumbers.at(region - 1));
+    return result;
+  }
+
   std::array<double, 2>
   AdaptiveMesh::measure(const Leaf &leaf, const unsigned int direction) const
   {
@@ -202,7 +213,7 @@ namespace bragg::internal
     Span &span                   = leaf.spans[direction];
     const auto [length, turning] = measure(leaf, direction);
     const double rate =
-      std::hypot(goal.wavenumber, 4 / patches->body_sizes[patches->patches[leaf.patch].piece]);
+      std::hypot(wavenumber(leaf), 4 / patches->body_sizes[patches->patches[leaf.patch].piece]);
     const double phase = std::hypot(rate * length, 2 * turning);
 
     // The companion's points are as many as the degree.
@@ -330,6 +341,12 @@ namespace bragg::internal
   std::shared_ptr<const Discretization>
   AdaptiveMesh::discretize() const
   {
+    return std::make_shared<const Discretization>(patches->wettings.with_twins(cut_out_leaves()));
+  }
+
+  Structure
+  AdaptiveMesh::cut_out_leaves() const
+  {
     Structure structure{patches->frame.lattice, patches->frame.ground, {}};
     for (std::size_t l = 0; l < leaves.size(); ++l)
       {
@@ -360,7 +377,7 @@ namespace bragg::internal
         piece.surfaces.push_back(patch.surface);
         piece.spaces.push_back(space);
       }
-    return std::make_shared<const Discretization>(std::move(structure));
+    return structure;
   }
 
   void
@@ -391,6 +408,11 @@ namespace bragg::internal
     for (std::size_t p = 0; p < indicators.size(); ++p)
       {
         even_out(*discretization, p, indicators[p]);
+        const auto twins = patches->wettings.twins(discretization->structure.pieces[p]);
+        for (const auto &[e, twin] : twins)
+          for (unsigned int d = 0; d < 2; ++d)
+            indicators[p][e][d] += indicators[p][twin][d];
+        indicators[p].resize(indicators[p].size() - twins.size());
         errors.insert(errors.end(), indicators[p].begin(), indicators[p].end());
       }
 

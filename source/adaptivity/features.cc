@@ -1,6 +1,6 @@
 #include <bragg/adaptivity/features.h>
-#include <bragg/geometry/offset_search.h>
-#include <bragg/geometry/solid.h>
+#include <bragg/assembly/side_point.h>
+#include <bragg/geometry/vicinity.h>
 
 #include <algorithm>
 #include <tuple>
@@ -16,91 +16,13 @@ namespace bragg::internal
     /** A mesh with more patches has small ones, whose sides follow any contact. */
     constexpr std::size_t most_patches_for_narrows = 3000;
 
-    /** Finds the patches, on any site, that are near a place. */
-    class Vicinity
+    Vicinity
+    vicinity_of(const Structure &frame, const std::vector<Patch> &patches)
     {
-    public:
-      Vicinity(const Structure &frame, const std::vector<Patch> &patches)
-        : frame(frame)
-        , search(
-            frame.lattice,
-            {1 - frame.lattice.cells[0], 1 - frame.lattice.cells[1], 1 - frame.lattice.cells[2]},
-            {frame.lattice.cells[0] - 1, frame.lattice.cells[1] - 1, frame.lattice.cells[2] - 1})
-      {
-        for (const Patch &patch : patches)
-          whole.include(boxes.emplace_back(
-            Box::around(patch.element.nodes)
-              .widened(patch.element.degree > 1 ? 0.1 * patch.geometry.radius : 0)));
-        tree      = BoxTree(boxes);
-        tolerance = 2 * contact_tolerance * whole.diagonal();
-      }
-
-      /** Calls @p visit with each patch and the offset of its site. */
-      template <typename Visitor>
-      void
-      for_each_in(const Box &box, const Visitor &visit) const
-      {
-        search.for_each_in(
-          {box.lower - whole.upper, box.upper - whole.lower}, [&](const Index3 &offset) {
-            for (const unsigned int other :
-                 tree.overlapping(box.shifted(-1 * frame.lattice.translation(offset))))
-              visit(other, offset);
-          });
-      }
-
-      bool
-      is_present(const Patch &patch, const unsigned int site, const Index3 &offset) const
-      {
-        Index3 index = frame.lattice.index(site);
-        for (unsigned int d = 0; d < 3; ++d)
-          index[d] += offset[d];
-        const std::vector<unsigned int> &sites = frame.pieces[patch.piece].sites;
-        return frame.lattice.contains(index) &&
-               std::binary_search(sites.begin(), sites.end(), frame.lattice.site(index));
-      }
-
-      const Structure &frame;
       std::vector<Box> boxes;
-      double           tolerance = 0;
-
-    private:
-      const OffsetSearch search;
-      Box                whole;
-      BoxTree            tree;
-    };
-
-    /** A point on a side of a patch, with unit vectors. */
-    struct SidePoint
-    {
-      SidePoint(const Patch &patch, const unsigned int side, const double t)
-      {
-        const std::array<ReferencePoint, 4> square   = {{{t, 0}, {1, t}, {1 - t, 1}, {0, 1 - t}}};
-        const std::array<ReferencePoint, 4> triangle = {{{t, 0}, {1 - t, t}, {0, 1 - t}}};
-        const bool                          is_triangle = patch.element.shape == Shape::triangle;
-        const SurfacePoint point = patch.geometry.evaluate((is_triangle ? triangle : square)[side]);
-        position                 = patch.geometry.center + point.position;
-        velocity                 = side == 0 ? point.tangent_u :
-                                   side == 1 ? (is_triangle ? point.tangent_v - point.tangent_u : point.tangent_v) :
-                                   side == 2 && !is_triangle ? -1 * point.tangent_u :
-                                                               -1 * point.tangent_v;
-        normal                   = normalized(point.area_vector());
-        inward                   = cross(normal, normalized(velocity));
-        depth                    = norm(point.area_vector()) / norm(velocity);
-      }
-
-      Vector3 position;
-      Vector3 velocity;
-      Vector3 normal;
-      Vector3 inward;
-
-      /** The patch's size across the side. */
-      double depth;
-    };
-
-    unsigned int
-    count_sides(const Patch &patch)
-    {
-      return patch.element.shape == Shape::triangle ? 3 : 4;
+      for (const Patch &patch : patches)
+        boxes.push_back(box_around(patch.element));
+      return {frame, std::move(boxes)};
     }
 
     /** A patch that continues the surface beyond a side, on the sites where it is present. */
@@ -111,6 +33,30 @@ namespace bragg::internal
       Index3       offset;
       double       scale;
     };
+
+    /** Zero where the field is smooth across two sides that meet. Empty if they form no joint. */
+    std::optional<double>
+    scale_of_joint(const Patch     &patch,
+                   const SidePoint &own,
+                   const Patch     &other,
+                   const SidePoint &point)
+    {
+      const double along = dot(normalized(own.velocity), normalized(point.velocity));
+      if (patch.wetting.is_sheet())
+        {
+          // Its neighbours may face either way.
+          if (&other == &patch || !(std::abs(along) > 0.9))
+            return std::nullopt;
+          return other.surface != patch.surface || dot(own.inward, point.inward) > -smooth_cosine ?
+                   point.depth :
+                   0;
+        }
+      if (other.wetting.is_sheet() || !(along <= -0.9))
+        return std::nullopt;
+      const bool is_sharp = dot(own.normal, point.normal) < smooth_cosine &&
+                            (dot(own.normal, point.inward) < -1e-4 || patch.wetting.back);
+      return is_sharp || other.surface != patch.surface ? point.depth : 0;
+    }
 
     /** The nearest first. */
     std::vector<Continuation>
@@ -125,27 +71,12 @@ namespace bragg::internal
         [&](const unsigned int q, const Index3 &offset) {
           const Patch  &other  = patches[q];
           const Vector3 target = own.position - vicinity.frame.lattice.translation(offset);
-          for (unsigned int side = 0; side < count_sides(other); ++side)
+          for (unsigned int side = 0; side < count_sides(other.element.shape); ++side)
             {
-              double    t = 0.5;
-              SidePoint point(other, side, t);
-              for (unsigned int step = 0; step < (other.element.degree > 1 ? 4 : 1); ++step)
-                {
-                  t     = std::clamp(t + dot(target - point.position, point.velocity) /
-                                           dot(point.velocity, point.velocity),
-                                     0., 1.);
-                  point = SidePoint(other, side, t);
-                }
-              // Two meshes of one curve differ by a small part of its bulge.
-              const double distance = norm(target - point.position);
-              if (distance >
-                    vicinity.tolerance + 2e-3 * other.geometry.bending * norm(point.velocity) ||
-                  dot(normalized(own.velocity), normalized(point.velocity)) > -0.9)
-                continue;
-              const bool is_sharp = dot(own.normal, point.normal) < smooth_cosine &&
-                                    dot(own.normal, point.inward) < -1e-4;
-              found.push_back({distance, &other, offset,
-                               is_sharp || other.surface != patch.surface ? point.depth : 0});
+              const SidePoint point = SidePoint::nearest(other.geometry, side, target);
+              if (point.meets(other.geometry, target, vicinity.tolerance))
+                if (const std::optional<double> scale = scale_of_joint(patch, own, other, point))
+                  found.push_back({norm(target - point.position), &other, offset, *scale});
             }
         });
       std::stable_sort(
@@ -161,25 +92,33 @@ namespace bragg::internal
                  const unsigned int        side)
     {
       // An unlikely place for a hanging node.
-      const SidePoint                  own(patch, side, 0.5137);
-      const std::vector<Continuation>  found = find_continuations(vicinity, patches, patch, own);
-      const Structure                 &frame = vicinity.frame;
-      const std::vector<unsigned int> &sites = frame.pieces[patch.piece].sites;
-      if (!found.empty() && found[0].patch->piece == patch.piece && found[0].offset == Index3{})
+      const SidePoint                  own(patch.geometry, side, 0.5137);
+      const std::vector<Continuation>  found    = find_continuations(vicinity, patches, patch, own);
+      const Structure                 &frame    = vicinity.frame;
+      const std::vector<unsigned int> &sites    = frame.pieces[patch.piece].sites;
+      const bool                       is_sheet = patch.wetting.is_sheet();
+      if (!found.empty() && found[0].patch->piece == patch.piece && found[0].offset == Index3{} &&
+          !(is_sheet && found.size() > 1))
         return found[0].scale > 0 ? SingularSide{sites, found[0].scale} : SingularSide();
 
       SingularSide result;
       for (const unsigned int site : sites)
         {
-          const auto next =
-            std::find_if(found.begin(), found.end(), [&](const Continuation &other) {
-              return vicinity.is_present(*other.patch, site, other.offset);
-            });
+          const auto is_present = [&](const Continuation &other) {
+            return vicinity.find_site(other.patch->piece, site, other.offset).has_value();
+          };
+          const auto next = std::find_if(found.begin(), found.end(), is_present);
+          // Where three faces meet, none of the wedges between them is wide.
+          if (is_sheet && std::count_if(next, found.end(), is_present) > 1)
+            continue;
           // A face that leans back from the ground makes an edge with its mirror image.
-          const bool leans =
-            frame.ground && dot(own.normal, frame.ground->normal) > 0.28 &&
+          const bool is_on_ground =
+            frame.ground &&
             frame.ground->height(frame.lattice.position(site) + own.position) < vicinity.tolerance;
-          if (const double scale = next != found.end() ? next->scale : (leans ? own.depth : 0);
+          const double lean = is_on_ground ? dot(own.normal, frame.ground->normal) : 0;
+          const bool   is_edge =
+            (patch.wetting.back ? std::abs(lean) : lean) > 0.28 || (is_sheet && !is_on_ground);
+          if (const double scale = next != found.end() ? next->scale : (is_edge ? own.depth : 0);
               scale > 0)
             {
               result.scale = result.sites.empty() ? scale : std::min(result.scale, scale);
@@ -254,11 +193,11 @@ namespace bragg::internal
   std::vector<std::array<SingularSide, 4>>
   find_singular_sides(const Structure &frame, const std::vector<Patch> &patches)
   {
-    const Vicinity                           vicinity(frame, patches);
+    const Vicinity                           vicinity = vicinity_of(frame, patches);
     std::vector<std::array<SingularSide, 4>> sides(patches.size());
 #pragma omp parallel for schedule(dynamic, 64) if (patches.size() > 1000)
     for (std::size_t p = 0; p < patches.size(); ++p)
-      for (unsigned int side = 0; side < count_sides(patches[p]); ++side)
+      for (unsigned int side = 0; side < count_sides(patches[p].element.shape); ++side)
         sides[p][side] = examine_side(vicinity, patches, patches[p], side);
     return sides;
   }
@@ -269,7 +208,7 @@ namespace bragg::internal
     std::vector<std::vector<Narrows>> narrows(patches.size());
     if (patches.size() > most_patches_for_narrows)
       return narrows;
-    const Vicinity vicinity(frame, patches);
+    const Vicinity vicinity = vicinity_of(frame, patches);
 #pragma omp parallel for schedule(dynamic) if (patches.size() > 100)
     for (std::size_t p = 0; p < patches.size(); ++p)
       {
@@ -289,7 +228,7 @@ namespace bragg::internal
             if (dot(normal, normalized(centre.area_vector())) > play - 0.3 ||
                 dot(normal, between) + std::min(play, 1.) * norm(between) <= 0 ||
                 std::none_of(sites.begin(), sites.end(), [&](const unsigned int site) {
-                  return vicinity.is_present(other, site, offset);
+                  return vicinity.find_site(other.piece, site, offset).has_value();
                 }))
               return;
             add_narrows(
@@ -330,6 +269,8 @@ namespace bragg::internal
     for (std::size_t p = 0; p < patches.size(); ++p)
       {
         whole.include(Box::around(patches[p].element.nodes));
+        if (patches[p].wetting.is_sheet() || patches[p].wetting.front != 0)
+          continue;
         for (std::size_t j = 0; j < n_across && p % (1 + patches.size() / most_points) == 0; ++j)
           for (std::size_t i = 0; i < n_across; ++i)
             {
@@ -366,6 +307,6 @@ namespace bragg::internal
             largest = std::max(largest, radius);
           }
       }
-    return largest;
+    return largest > 0 ? largest : whole.diagonal() / 2;
   }
 } // namespace bragg::internal

@@ -1,3 +1,4 @@
+#include <bragg/acoustics/traces.h>
 #include <bragg/adaptivity/indicators.h>
 #include <bragg/assembly/blocks.h>
 #include <bragg/numerics/parallel.h>
@@ -77,16 +78,16 @@ namespace bragg::internal
       return indicators;
     }
 
-    /** The vector whose product with the unknowns is the functional. */
-    Matrix
-    as_vector(const Problem &problem, const Functional &functional)
+    /** Adds the vector whose product with the unknowns is the functional in the problem's region.
+     */
+    void
+    add_as_vector(const Problem &problem, const Functional &functional, Matrix &result)
     {
       const Discretization &discretization = *problem.discretization;
       const Structure      &structure      = discretization.structure;
-      Equation              equation       = burton_miller_equation(problem);
-      equation.derivative_weight           = 0.;
-      equation.tolerance                   = std::max(equation.tolerance, 1e-4);
-      Matrix result(discretization.n_dofs(), 1);
+      const Equation        equation{
+        problem.greens_function(),        1., 0., Traces::of_unknowns(problem).layers(), false,
+        std::max(problem.tolerance, 1e-4)};
       for (std::size_t p = 0; p < structure.pieces.size(); ++p)
         parallel_for(structure.pieces[p].sites.size(), [&](const std::size_t c) {
           const Vector3 site = structure.lattice.position(structure.pieces[p].sites[c]);
@@ -109,6 +110,19 @@ namespace bragg::internal
                        Transposition::transpose);
             }
         });
+    }
+
+    Matrix
+    as_vector(const Problem                   &problem,
+              const Functional                &functional,
+              const std::vector<unsigned int> &regions)
+    {
+      std::map<unsigned int, Functional> by_region;
+      for (std::size_t i = 0; i < functional.size(); ++i)
+        by_region[regions[i]].push_back(functional[i]);
+      Matrix result(problem.discretization->n_dofs(), 1);
+      for (const auto &[region, part] : by_region)
+        add_as_vector(problem.inside(region), part, result);
       return result;
     }
   } // namespace
@@ -116,16 +130,18 @@ namespace bragg::internal
   // With one degree less, the highest polynomials of the unknowns are missing, and those of the
   // adjoint solution go untested. The functional changes by the operator between the two.
   Contributions
-  weigh_highest_polynomials(const Problem        &problem,
-                            const SystemSolver   &system,
-                            const ConstMatrixView solutions,
-                            const ConstMatrixView right_hand_sides,
-                            const Functional     &functional)
+  weigh_highest_polynomials(const Problem                   &problem,
+                            const SystemSolver              &system,
+                            const ConstMatrixView            solutions,
+                            const ConstMatrixView            right_hand_sides,
+                            const Functional                &functional,
+                            const std::vector<unsigned int> &regions)
   {
     const Discretization &discretization = *problem.discretization;
     Matrix                adjoint(solutions.n_rows, 1);
     Matrix                weights(solutions.n_rows, 1);
-    system.solve(adjoint.view(), as_vector(problem, functional).view(), Transposition::transpose);
+    system.solve(adjoint.view(), as_vector(problem, functional, regions).view(),
+                 Transposition::transpose);
     system.system().matrix->apply_to_columns(
       weights.view(),
       highest_part(discretization, adjoint.view(), 2, Transposition::transpose).view(),

@@ -37,7 +37,7 @@ namespace bragg::internal
           weights[(base + 2) % 3]       = node.v;
           turned.nodes.push_back(patch.element.evaluate({weights[1], weights[2]}).position);
         }
-      patch = Patch(turned, patch.surface, patch.piece);
+      patch = Patch(turned, patch.surface, patch.wetting, patch.piece);
       sides = {sides[base], sides[(base + 1) % 3], SingularSide(), sides[(base + 2) % 3]};
     }
 
@@ -115,10 +115,14 @@ namespace bragg::internal
       {{low, middle, {edge_scales[0], 0}, degree}, {middle, high, {0, edge_scales[1]}, degree}}};
   }
 
-  Patch::Patch(const Element &element, const unsigned int surface, const unsigned int piece)
+  Patch::Patch(const Element     &element,
+               const unsigned int surface,
+               const Wetting     &wetting,
+               const unsigned int piece)
     : element(element)
     , geometry(element, {0, 0})
     , surface(surface)
+    , wetting(wetting)
     , piece(piece)
   {
   }
@@ -155,16 +159,18 @@ namespace bragg::internal
     return point;
   }
 
-  Patches::Patches(const Structure &structure)
-    : frame{structure.lattice, structure.ground, {}}
+  Patches::Patches(const Structure &structure, Wettings all_wettings)
+    : wettings(std::move(all_wettings))
+    , frame{structure.lattice, structure.ground, {}}
   {
     std::map<unsigned int, Box> part_boxes;
     std::vector<unsigned int>   piece_sites;
-    for (Piece piece : structure.pieces)
+    for (Piece &piece : wettings.without_twins(structure).pieces)
       {
         merge_triangles(piece);
         for (std::size_t e = 0; e < piece.elements.size(); ++e)
-          patches.emplace_back(piece.elements[e], piece.surfaces[e], frame.pieces.size());
+          patches.emplace_back(piece.elements[e], piece.surfaces[e], wettings[piece.surfaces[e]],
+                               frame.pieces.size());
         part_boxes[piece.part].include(bounding_box(piece.elements));
         piece_sites.push_back(site_sets.number(piece.sites));
         frame.pieces.push_back({{}, {}, piece.sites, piece.part});

@@ -1,6 +1,8 @@
 #include <bragg/assembly/blocks.h>
 #include <bragg/assembly/element_integrator.h>
 
+#include <algorithm>
+
 namespace bragg::internal
 {
   namespace
@@ -31,6 +33,23 @@ namespace bragg::internal
           }
       }
     }
+
+    /** The points that have a value, or those that have only a derivative. */
+    struct Selection
+    {
+      Selection(const std::vector<Target> &all, const bool has_value)
+      {
+        for (std::size_t i = 0; i < all.size(); ++i)
+          if (all[i].has_value == has_value && !all[i].is_mute())
+            {
+              indices.push_back(i);
+              points.push_back(all[i]);
+            }
+      }
+
+      std::vector<std::size_t> indices;
+      std::vector<Target>      points;
+    };
   } // namespace
 
   void
@@ -58,6 +77,36 @@ namespace bragg::internal
                  const Path                 path)
   {
     add_columns(discretization, equation, targets, source_piece, false, 1., path, block);
+  }
+
+  void
+  add_point_fields(const Kernel              &kernel,
+                   const std::vector<Target> &targets,
+                   const std::vector<Target> &sources,
+                   const MatrixView           block)
+  {
+    const auto has_value = [](const Target &point) { return point.has_value; };
+    if (std::all_of(targets.begin(), targets.end(), has_value) &&
+        std::all_of(sources.begin(), sources.end(), has_value))
+      return simd::add_point_interactions(kernel, make_batch(targets), make_batch(sources), block);
+
+    for (const bool at_target : {true, false})
+      for (const bool at_source : {true, false})
+        {
+          const Selection rows(targets, at_target);
+          const Selection columns(sources, at_source);
+          Kernel          part = kernel;
+          if (!at_target)
+            part.plain = part.source_derivative = 0.;
+          if (!at_source)
+            part.plain = part.target_derivative = 0.;
+          Matrix values(rows.points.size(), columns.points.size());
+          simd::add_point_interactions(part, make_batch(rows.points), make_batch(columns.points),
+                                       values.view());
+          for (std::size_t j = 0; j < values.n_columns(); ++j)
+            for (std::size_t i = 0; i < values.n_rows(); ++i)
+              block(rows.indices[i], columns.indices[j]) += values(i, j);
+        }
   }
 
   PointBatch

@@ -29,7 +29,8 @@ namespace bragg::internal
           dofs.elements.reserve(piece.elements.size());
           for (std::size_t e = 0; e < piece.elements.size(); ++e)
             {
-              const auto &[degrees, coupling_share, gradings] = piece.spaces.at(e);
+              const auto &[degrees, coupling_share, gradings, collocation] = piece.spaces.at(e);
+              const double           share = collocation == Collocation::none ? 0 : coupling_share;
               const ElementGeometry &geometry =
                 dofs.elements.emplace_back(piece.elements[e], degrees, gradings);
               for (const ReferencePoint &node : geometry.basis->nodes)
@@ -41,7 +42,8 @@ namespace bragg::internal
                   const SurfacePoint point = geometry.evaluate(node);
                   dofs.collocation_points.push_back(
                     {geometry.center + point.position,
-                     coupling_share * slope * slope * normalized(point.area_vector())});
+                     share * slope * slope * normalized(point.area_vector()),
+                     collocation == Collocation::value_and_derivative});
                 }
               dofs.first_dof.push_back(static_cast<unsigned int>(dofs.size()));
             }

@@ -70,6 +70,20 @@ namespace bragg::internal
             }
         }
     }
+
+    /** The first of the targets that lie at an element's nodes and are not mute, or their end. */
+    std::size_t
+    find_own_targets(const std::vector<Target> &targets, const std::ptrdiff_t first)
+    {
+      if (first < 0 || !targets[first].is_mute())
+        return first < 0 ? targets.size() : first;
+      return std::find_if(targets.begin(), targets.end(),
+                          [&](const Target &target) {
+                            const Vector3 offset = target.position - targets[first].position;
+                            return dot(offset, offset) == 0 && !target.is_mute();
+                          }) -
+             targets.begin();
+    }
   } // namespace
 
   struct ElementIntegrator::Implementation
@@ -266,6 +280,44 @@ namespace bragg::internal
         add_near(task, part, part_size, nearer);
       });
     }
+
+    /** Serves the targets with a value, or those without. Returns whether there are others. */
+    bool
+    add_targets(const Task &task, const std::size_t first_own, const bool has_value)
+    {
+      // A flat double layer has no value in its own plane.
+      const ElementGeometry &element      = task.element;
+      const Kernel          &kernel       = task.kernel;
+      const bool             spares_plane = kernel.plain == 0. && kernel.target_derivative == 0. &&
+                                kernel.both_derivatives == 0. && kernel.ground_wave == nullptr &&
+                                norm(element.flat_normal) > 0;
+      const double scale      = std::pow(subdivision_distance * element.radius, -2);
+      bool         has_others = false;
+      near_rows.clear();
+      for (unsigned int row = 0; row < task.targets.size(); ++row)
+        {
+          const Target &target = task.targets[row];
+          const Vector3 offset = target.position - element.center;
+          if (target.is_mute())
+            continue;
+          if (target.has_value != has_value)
+            has_others = true;
+          else if (row >= first_own && row < first_own + task.basis.size())
+            {
+              if (!spares_plane)
+                add_singular(task, row, task.basis.nodes[row - first_own]);
+            }
+          else if (!(spares_plane &&
+                     std::abs(dot(offset, element.flat_normal)) < 1e-12 * element.radius) &&
+                   !sort_into_shell(row, offset, scale))
+            near_rows.push_back(row);
+        }
+      const PatchSize size = patch_size(element);
+      add_shells(task, nullptr, size);
+      add_near(task, {}, size, near_rows);
+      add_pending(task);
+      return has_others;
+    }
   };
 
   ElementIntegrator::ElementIntegrator(const Equation &equation, const Path path)
@@ -289,41 +341,25 @@ namespace bragg::internal
                          const Complex              factor,
                          const MatrixView           block)
   {
+    Implementation   &self      = *implementation;
+    const std::size_t first_own = find_own_targets(targets, first_own_target);
+    for (std::size_t j = 0; j < element.basis->size() && first_own < targets.size(); ++j)
+      block(first_own + j, j) +=
+        factor * self.equation.jump(weights, norm(targets[first_own + j].normal),
+                                    targets[first_own + j].has_value);
     if (weights.single_layer == 0. && weights.double_layer == 0.)
       return;
-    Implementation &self       = *implementation;
-    const Complex   value      = factor * self.equation.value_weight;
-    const Complex   derivative = factor * self.equation.derivative_weight;
-    const Kernel    kernel     = self.equation.green.kernel(
+
+    const auto add_with = [&](const bool has_value) {
+      const Complex value      = has_value ? factor * self.equation.value_weight : 0.;
+      const Complex derivative = factor * self.equation.derivative_weight;
+      const Kernel  kernel     = self.equation.green.kernel(
              self.path, {value * weights.single_layer, derivative * weights.single_layer,
                          value * weights.double_layer, derivative * weights.double_layer});
-    const Implementation::Task task{element, *element.basis, targets, kernel, block};
-
-    // A flat double layer has no value in its own plane.
-    const bool spares_plane = derivative == 0. && weights.single_layer == 0. &&
-                              kernel.ground_wave == nullptr && norm(element.flat_normal) > 0;
-    const double      scale = std::pow(subdivision_distance * element.radius, -2);
-    const std::size_t first_own =
-      first_own_target < 0 ? targets.size() : static_cast<std::size_t>(first_own_target);
-    self.near_rows.clear();
-    for (unsigned int row = 0; row < targets.size(); ++row)
-      {
-        const Vector3 offset = targets[row].position - element.center;
-        if (row >= first_own && row < first_own + task.basis.size())
-          {
-            if (!spares_plane)
-              self.add_singular(task, row, task.basis.nodes[row - first_own]);
-            block(row, row - first_own) +=
-              factor * self.equation.jump(weights, norm(targets[row].normal));
-          }
-        else if (!(spares_plane &&
-                   std::abs(dot(offset, element.flat_normal)) < 1e-12 * element.radius) &&
-                 !self.sort_into_shell(row, offset, scale))
-          self.near_rows.push_back(row);
-      }
-    const PatchSize size = patch_size(element);
-    self.add_shells(task, nullptr, size);
-    self.add_near(task, {}, size, self.near_rows);
-    self.add_pending(task);
+      return self.add_targets({element, *element.basis, targets, kernel, block}, first_own,
+                              has_value);
+    };
+    if (add_with(true))
+      add_with(false);
   }
 } // namespace bragg::internal

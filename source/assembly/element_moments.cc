@@ -76,7 +76,8 @@ namespace bragg::internal
     for (std::size_t i = 0; i < block.n_columns; ++i)
       for (std::size_t w = 0; w < block.n_rows; ++w)
         block(w, i) =
-          equation.value_weight * entry(at_points, w * stride + i, size) +
+          (targets[i].has_value ? equation.value_weight : 0.) *
+            entry(at_points, w * stride + i, size) +
           equation.derivative_weight * entry(at_points, (block.n_rows + w) * stride + i, size);
   }
 } // namespace bragg::internal

@@ -90,7 +90,8 @@ endfunction()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} source/*.cc)
 list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
 file(GLOB plugins CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
-  plugin/parts/*.cc plugin/surfaces/*.cc plugin/sources/*.cc plugin/receivers/*.cc)
+  plugin/parts/*.cc plugin/surfaces/*.cc plugin/materials/*.cc plugin/sources/*.cc
+  plugin/receivers/*.cc)
 
 foreach(use NONE ASSERTIONS MORE)
   set(using_${use} "")

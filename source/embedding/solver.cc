@@ -202,8 +202,18 @@ namespace bragg
   {
     if (field->excitations.are_independent)
       throw Error("Independent sources have no common pressure. Use Solver::solve_each_source().");
-    const ComplexVector values = field->surface_fields(field->main)[0].pressure;
+    const ComplexVector values = field->fields_on_surface()[0].pressure;
     return BoundaryVector(values.begin(), values.end());
+  }
+
+  double
+  Solution::absorbed_power(const std::string &part) const
+  {
+    const std::vector<std::string> names = field->model->part_names();
+    if (const std::optional<std::size_t> index = internal::find_name(part, names))
+      return whole(*field).absorbed_powers()[*index];
+    throw Error("The model has no part " + internal::in_quotes(part) + ". " +
+                internal::suggest_name(part, names));
   }
 
   Solver::Solver(const Model &model, const double frequency)

@@ -11,6 +11,9 @@ namespace bragg::internal
   {
     using Edges = std::vector<Topology::ElementEdge>;
 
+    const std::string sheet_remedy = " If it is to be a wall without thickness, give it a Surface "
+                                     "of Type = sheet, and no Material.";
+
     std::string
     middle_text(const std::vector<Element> &elements, const Topology::ElementEdge &edge)
     {
@@ -72,7 +75,7 @@ namespace bragg::internal
               names.push_back(name_of(group));
           }
       const std::string entry = "Groups = " + joined(names);
-      return " If that is a sheet or no part of the body, leave it out with " +
+      return " If that is no part of the body, leave it out with " +
              (wanted.empty() && entry.size() < 70 ? in_quotes(entry) : "Groups") + ".";
     }
 
@@ -133,7 +136,8 @@ namespace bragg::internal
                     " shared by more than two elements, one at " + middle_text(elements, first[0]) +
                     groups_text(first, groups) +
                     ". Remove inner faces, and fuse bodies that touch into one solid." +
-                    (groups.size() > 1 ? " Leave out a sheet or an inner face with Groups." : ""));
+                    (groups.size() > 1 ? " Leave out an inner face with Groups." : "") +
+                    sheet_remedy);
       }
     if (const Edges &open = topology.open_edges; !open.empty())
       {
@@ -146,15 +150,15 @@ namespace bragg::internal
                       "more, or mesh without hanging nodes.");
         const std::string where  = groups_text(open, groups);
         const std::string advice = advice_on_groups(topology, groups);
-        throw Error("The surface " + std::string(advice.empty() ? "has a hole" : "is open") +
-                    where + ": it has " + count_of(open.size(), "edge") +
-                    " with an element on one side only, one at " + place + "." + advice +
-                    (advice.empty() ? " Mesh" : " If it is a hole, mesh") +
-                    " every face of a closed solid, also those that touch a neighbour or the "
-                    "ground: Bragg drops these itself." +
-                    (advice.empty() && !where.empty() ?
-                       " Groups must keep all faces of a solid, and no sheet." :
-                       ""));
+        throw Error(
+          "The surface " + std::string(advice.empty() ? "has a hole" : "is open") + where +
+          ": it has " + count_of(open.size(), "edge") +
+          " with an element on one side only, one at " + place + "." + advice +
+          (advice.empty() ? " Mesh" : " If it is a hole, mesh") +
+          " every face of a closed solid, also those that touch a neighbour or the "
+          "ground: Bragg drops these itself." +
+          (advice.empty() && !where.empty() ? " Groups must keep all faces of a solid." : "") +
+          sheet_remedy);
       }
     if (topology.twist)
       throw Error("The surface has no inside and outside: it turns over near " +

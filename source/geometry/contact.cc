@@ -11,6 +11,16 @@ namespace bragg::internal
       return cover != covers.end() && cover->second.is_whole;
     }
 
+    /** No three are in line, so that bodies which touch along a line share at most two. */
+    std::array<SurfacePoint, 5>
+    sample(const Element &element)
+    {
+      const auto at = [&](const double u, const double v) {
+        return element.evaluate({element.shape == Shape::triangle ? (1 - v) * u : u, v});
+      };
+      return {at(0.47, 0.52), at(0.07, 0.11), at(0.91, 0.06), at(0.94, 0.83), at(0.13, 0.92)};
+    }
+
     /** Looks from the elements of one solid at another. */
     class Inspection
     {
@@ -79,6 +89,13 @@ namespace bragg::internal
       std::optional<Vector3> sampled_place;
 
     private:
+      /** The cosine between two normals. An open sheet has two sides, and one faces the other. */
+      double
+      facing(const Vector3 &a, const Vector3 &b) const
+      {
+        return own.is_closed && other.is_closed ? dot(a, b) : -std::abs(dot(a, b));
+      }
+
       bool
       may_adjoin(const unsigned int e, const unsigned int f) const
       {
@@ -140,7 +157,7 @@ namespace bragg::internal
         const std::vector<Vector3> &a = own.elements[e].nodes;
         const std::vector<Vector3> &b = other.elements[f].nodes;
         return a.size() == b.size() &&
-               dot(own.patches[e].normal(), other.patches[f].normal()) < 0 &&
+               facing(own.patches[e].normal(), other.patches[f].normal()) < 0 &&
                std::all_of(a.begin(), a.end(), [&](const Vector3 &p) {
                  return std::any_of(b.begin(), b.end(), [&](const Vector3 &q) {
                    return norm(q + shift - p) <= tolerance;
@@ -177,7 +194,7 @@ namespace bragg::internal
         const Interval level  = other.patches[f].extent(normal);
         const double   height =
           (level.lower + level.upper) / 2 + dot(shift - outline.polygon[0], normal);
-        const double cosine = dot(other.patches[f].normal(), normal);
+        const double cosine = facing(other.patches[f].normal(), normal);
         if (level.upper - level.lower > 2 * tolerance || std::abs(cosine) < 0.9 ||
             height < -tolerance || height > reach)
           return;
@@ -185,7 +202,7 @@ namespace bragg::internal
         Outline face(other.elements[f], tolerance);
         for (Vector3 &point : face.polygon)
           point += shift;
-        if (cosine < 0)
+        if (dot(other.patches[f].normal(), normal) < 0)
           std::reverse(face.polygon.begin(), face.polygon.end());
         const double area           = common_area(outline.polygon, face.polygon, normal);
         const bool   is_substantial = area > outline.area_uncertainty + face.area_uncertainty;
@@ -213,18 +230,12 @@ namespace bragg::internal
       bool
       lies_on_other(const unsigned int e)
       {
-        // No three are in line, so that bodies which touch along a line share at most two.
-        const std::array<ReferencePoint, 5> samples = {
-          {{0.47, 0.52}, {0.07, 0.11}, {0.91, 0.06}, {0.94, 0.83}, {0.13, 0.92}}};
-
         const Element &element = own.elements[e];
-        for (const ReferencePoint &sample : samples)
+        for (const SurfacePoint &point : sample(element))
           {
-            const double       width = element.shape == Shape::triangle ? 1 - sample.v : 1.;
-            const SurfacePoint point = element.evaluate({width * sample.u, sample.v});
-            const Location     location =
+            const Location location =
               other.locate(point.position - shift, tolerance, ignored_body(e));
-            const double cosine = dot(location.normal, normalized(point.area_vector()));
+            const double cosine = facing(location.normal, normalized(point.area_vector()));
             if (location.side == Side::inside || cosine > 0.99)
               contact.overlap = own_position + point.position;
             if (location.side != Side::on_surface || cosine > -0.9)
@@ -267,5 +278,36 @@ namespace bragg::internal
       contact.overlap =
         forwards.find_crossing_elements(contact.covers[0], contact.covers[is_within_part ? 0 : 1]);
     return contact;
+  }
+
+  std::optional<Covers>
+  find_nesting(const Solid &inner, const Solid &host, const Vector3 &shift)
+  {
+    const double tolerance = std::min(inner.tolerance(), host.tolerance());
+    Covers       flush;
+    for (unsigned int e = 0; e < inner.elements.size(); ++e)
+      {
+        unsigned int n_on_surface = 0;
+        for (const SurfacePoint &point : sample(inner.elements[e]))
+          if (const Side side = host.locate(point.position - shift, tolerance).side;
+              side == Side::outside)
+            return std::nullopt;
+          else if (side == Side::on_surface)
+            ++n_on_surface;
+        const BezierPatch patch = inner.patches[e].shifted(-1. * shift);
+        if (n_on_surface > 2)
+          flush[e].is_whole = true;
+        else
+          for (const unsigned int f : host.tree.overlapping(patch.box()))
+            if (find_crossing(patch, host.patches[f], tolerance))
+              return std::nullopt;
+      }
+    const auto is_in_inner = [&](const Element &element) {
+      return inner.locate(element.center() + shift, tolerance).side == Side::inside;
+    };
+    if (flush.size() == inner.elements.size() ||
+        std::any_of(host.elements.begin(), host.elements.end(), is_in_inner))
+      return std::nullopt;
+    return flush;
   }
 } // namespace bragg::internal

@@ -2,6 +2,8 @@
 #include <bragg/geometry/part.h>
 #include <bragg/geometry/solid.h>
 
+#include <map>
+
 namespace bragg::internal
 {
   namespace
@@ -41,6 +43,20 @@ namespace bragg::internal
         });
       return is_enclosed;
     }
+
+    std::vector<unsigned int>
+    innermost_first(const std::vector<Part> &parts)
+    {
+      std::multimap<double, unsigned int> by_size;
+      for (unsigned int p = 0; p < parts.size(); ++p)
+        if (parts[p].kind != Part::Kind::sheet)
+          by_size.emplace(
+            parts[p].kind == Part::Kind::fluid ? bounding_box(parts[p].elements).diagonal() : 0, p);
+      std::vector<unsigned int> order;
+      for (const auto &entry : by_size)
+        order.push_back(entry.second);
+      return order;
+    }
   } // namespace
 
   std::vector<std::optional<unsigned int>>
@@ -52,7 +68,7 @@ namespace bragg::internal
                               {lattice.cells[0] - 1, lattice.cells[1] - 1, lattice.cells[2] - 1});
 
     std::vector<std::optional<unsigned int>> result(points.size());
-    for (unsigned int p = 0; p < parts.size(); ++p)
+    for (const unsigned int p : innermost_first(parts))
       {
         // Curved elements bulge beyond their nodes, though never by this much.
         const Box nodes = bounding_box(parts[p].elements);
@@ -66,7 +82,7 @@ namespace bragg::internal
         if (candidates.empty())
           continue;
 
-        const Solid solid(parts[p].elements);
+        const Solid solid(parts[p].elements, parts[p].is_closed);
 #pragma omp parallel for schedule(dynamic, 256) if (candidates.size() > 10000)
         for (const std::size_t i : candidates)
           if (encloses(solid, parts[p], lattice, search, points[i]))

@@ -189,8 +189,9 @@ namespace bragg::internal
     std::optional<Vector3> surface_normal;
   };
 
-  Solid::Solid(const std::vector<Element> &elements)
+  Solid::Solid(const std::vector<Element> &elements, const bool is_closed)
     : elements(elements)
+    , is_closed(is_closed)
     , topology(elements)
     , patches(elements.begin(), elements.end())
   {
@@ -235,6 +236,6 @@ namespace bragg::internal
         if (ray.is_conclusive())
           break;
       }
-    return location;
+    return is_closed || location.side == Side::on_surface ? location : Location();
   }
 } // namespace bragg::internal

@@ -22,8 +22,12 @@ namespace bragg::internal
     class PartDivider
     {
     public:
-      PartDivider(const Lattice &lattice, const Part &part, const std::vector<Toucher> &touchers)
-        : lattice(lattice)
+      PartDivider(const Lattice              &lattice,
+                  const Part                 &part,
+                  const std::vector<Toucher> &touchers,
+                  Wettings                   &wettings)
+        : wettings(wettings)
+        , lattice(lattice)
         , part(part)
         , touchers(touchers)
         , tolerance(contact_tolerance * bounding_box(part.elements).diagonal())
@@ -76,23 +80,92 @@ namespace bragg::internal
         return cases;
       }
 
+      Selection
+      with_effect(const Selection &present, const Toucher::Effect effect) const
+      {
+        Selection result;
+        std::copy_if(present.begin(), present.end(), std::back_inserter(result),
+                     [&](const unsigned int t) { return touchers[t].effect == effect; });
+        return result;
+      }
+
       void
       distribute(const unsigned int e)
       {
         for (const auto &[present, where] : find_cases(e))
           {
-            const std::vector<Element> rest =
-              present.empty() ? std::vector{part.elements[e]} :
-                                remainder(e, present, situations[where.front()].sites.front());
-            for (const Element &element : rest)
-              {
-                Piece &piece = piece_for(where);
-                piece.elements.push_back(element);
-                piece.surfaces.push_back(part.surfaces[e]);
-              }
-            if (!present.empty())
+            const unsigned int   site     = situations[where.front()].sites.front();
+            Selection            covering = with_effect(present, Toucher::Effect::hides);
+            const bool           is_cut   = !covering.empty();
+            std::vector<Element> rest =
+              is_cut ? remainder(e, covering, site) : std::vector{part.elements[e]};
+            if (is_cut)
               for (const unsigned int s : where)
                 (rest.empty() ? n_dropped : n_cut) += situations[s].sites.size();
+            for (const unsigned int t : with_effect(present, Toucher::Effect::wets))
+              if (!rest.empty())
+                {
+                  covering.push_back(t);
+                  std::vector<Element> dry = remainder(e, covering, site);
+                  add(e, difference(rest, dry), touchers[t].region, where);
+                  rest = std::move(dry);
+                }
+            if (!rest.empty())
+              add(e, rest, surrounding_region(e, present, site), where);
+          }
+      }
+
+      /** The elements are flat and in one plane, unless nothing is taken away. */
+      std::vector<Element>
+      difference(const std::vector<Element> &elements, const std::vector<Element> &taken) const
+      {
+        if (taken.empty())
+          return elements;
+        std::vector<Polygon> covers;
+        for (const Element &element : taken)
+          covers.push_back(element.corners());
+        std::vector<Element> result;
+        for (const Element &element : elements)
+          for (const Element &rest :
+               mesh_remainder(element.corners(), covers, BezierPatch(element).normal(), tolerance))
+            result.push_back(rest);
+        return result;
+      }
+
+      unsigned int
+      surrounding_region(const unsigned int e,
+                         const Selection   &present,
+                         const unsigned int site) const
+      {
+        const Toucher *nearest = nullptr;
+        for (const unsigned int t : present)
+          if (touchers[t].effect == Toucher::Effect::is_flush)
+            throw Error(
+              describe_body("Part", part, lattice.index(site)) + " lies in " + touchers[t].name +
+              " and is flush with its surface at " +
+              vector_text(lattice.position(site) + part.elements[e].center()) +
+              ". Let it end below that surface, or leave a hole for it in the outer part, as a "
+              "tube with an Inner radius has.");
+          else if (touchers[t].effect == Toucher::Effect::encloses &&
+                   (nearest == nullptr || touchers[t].size < nearest->size))
+            nearest = &touchers[t];
+        return nearest == nullptr ? 0 : nearest->region;
+      }
+
+      void
+      add(const unsigned int          e,
+          const std::vector<Element> &elements,
+          const unsigned int          front,
+          const Selection            &where)
+      {
+        Wetting wetting{part.surfaces[e], front};
+        if (part.kind != Part::Kind::opaque)
+          wetting.back = part.kind == Part::Kind::sheet ? front : part.region;
+        for (const Element &element : elements)
+          {
+            Piece &piece = piece_for(where);
+            piece.elements.push_back(element);
+            piece.surfaces.push_back(wettings.number(wetting));
           }
       }
 
@@ -139,6 +212,7 @@ namespace bragg::internal
         return pieces[entry->second];
       }
 
+      Wettings                   &wettings;
       const Lattice              &lattice;
       const Part                 &part;
       const std::vector<Toucher> &touchers;
@@ -154,15 +228,18 @@ namespace bragg::internal
                   const std::optional<Ground> &ground,
                   const std::vector<Part>     &parts,
                   const ExposedEnds            exposed_ends,
-                  std::vector<std::string>    &notes)
+                  std::vector<std::string>    &notes,
+                  Interiors                   *interiors)
   {
+    Interiors                               unused;
+    Interiors                              &found = interiors != nullptr ? *interiors : unused;
     const std::vector<std::vector<Toucher>> touchers =
-      survey_surroundings(lattice, ground, parts, exposed_ends, notes);
+      survey_surroundings(lattice, ground, parts, exposed_ends, notes, found);
 
     Structure structure{lattice, ground, {}};
     for (unsigned int p = 0; p < parts.size(); ++p)
       {
-        PartDivider divider(lattice, parts[p], touchers[p]);
+        PartDivider divider(lattice, parts[p], touchers[p], found.wettings);
         for (Piece &piece : divider.pieces)
           {
             piece.part = p;

@@ -80,11 +80,13 @@ namespace bragg
       }
 
       MeshData
-      finish()
+      finish(const bool may_be_open = false)
       {
         MeshData data;
-        data.is_flipped = orient_outwards(elements);
-        data.elements   = std::move(elements);
+        data.may_be_open = may_be_open;
+        data.is_flipped =
+          may_be_open ? std::vector<bool>(elements.size()) : orient_outwards(elements);
+        data.elements = std::move(elements);
         for (auto &[number, members] : groups)
           data.groups.push_back({number, "", std::move(members)});
         return data;
@@ -142,17 +144,33 @@ namespace bragg
       std::vector<Element>                     elements;
       std::map<int, std::vector<unsigned int>> groups;
     };
+
+    ElementCollector<2>
+    collect_cells(const dealii::Triangulation<2, 3> &triangulation,
+                  const dealii::Mapping<2, 3>       &mapping,
+                  const unsigned int                 geometry_degree)
+    {
+      ElementCollector<2> collector(mapping, geometry_degree);
+      check_is_whole(triangulation);
+      for (const auto &cell : triangulation.active_cell_iterators())
+        collector.add(cell, cell, static_cast<int>(cell->material_id()));
+      return collector;
+    }
   } // namespace
 
   SurfaceMesh::SurfaceMesh(const dealii::Triangulation<2, 3> &triangulation,
                            const dealii::Mapping<2, 3>       &mapping,
                            const unsigned int                 geometry_degree)
+    : SurfaceMesh(collect_cells(triangulation, mapping, geometry_degree).finish())
   {
-    ElementCollector<2> collector(mapping, geometry_degree);
-    check_is_whole(triangulation);
-    for (const auto &cell : triangulation.active_cell_iterators())
-      collector.add(cell, cell, static_cast<int>(cell->material_id()));
-    mesh_data = std::make_shared<const MeshData>(collector.finish());
+  }
+
+  SurfaceMesh
+  SurfaceMesh::sheet(const dealii::Triangulation<2, 3> &triangulation,
+                     const dealii::Mapping<2, 3>       &mapping,
+                     const unsigned int                 geometry_degree)
+  {
+    return SurfaceMesh(collect_cells(triangulation, mapping, geometry_degree).finish(true));
   }
 
   SurfaceMesh::SurfaceMesh(const dealii::Triangulation<3, 3> &triangulation,

@@ -19,11 +19,44 @@ namespace bragg::internal
       return {-a[0], -a[1], -a[2]};
     }
 
+    /** What becomes of a face of one part that lies back to back with another part. */
+    std::optional<Toucher::Effect>
+    effect_on(const Part &own, const Part &other)
+    {
+      using Kind          = Part::Kind;
+      const bool is_alike = own.kind == other.kind;
+      if (other.kind == Kind::opaque || other.kind == Kind::elastic || (is_alike && &other <= &own))
+        return Toucher::Effect::hides;
+      return other.kind == Kind::fluid ? std::optional(Toucher::Effect::wets) : std::nullopt;
+    }
+
+    /** A sheet may lie on an opaque face, where it does nothing, and closed ones may share a wall.
+     */
+    bool
+    may_share_faces(const Part &a, const Part &b)
+    {
+      using Kind = Part::Kind;
+      if (a.kind == Kind::sheet && b.kind == Kind::sheet)
+        return a.is_closed && b.is_closed;
+      return (a.kind != Kind::sheet && b.kind != Kind::sheet) || a.kind == Kind::opaque ||
+             b.kind == Kind::opaque;
+    }
+
+    bool
+    may_hold_parts(const Part &part)
+    {
+      return part.kind == Part::Kind::fluid || (part.kind == Part::Kind::sheet && part.is_closed);
+    }
+
     class Survey
     {
     public:
-      Survey(const Lattice &lattice, const std::vector<Part> &parts, const ExposedEnds exposed_ends)
+      Survey(const Lattice           &lattice,
+             const std::vector<Part> &parts,
+             const ExposedEnds        exposed_ends,
+             Interiors               &interiors)
         : touchers(parts.size())
+        , interiors(interiors)
         , lattice(lattice)
         , parts(parts)
         , exposed_ends(exposed_ends)
@@ -32,7 +65,7 @@ namespace bragg::internal
       {
         for (std::size_t p = 0; p < parts.size(); ++p)
           if (!parts[p].sites.empty() && !parts[p].elements.empty())
-            solids[p].emplace(parts[p].elements);
+            solids[p].emplace(parts[p].elements, parts[p].is_closed);
       }
 
       void
@@ -86,6 +119,8 @@ namespace bragg::internal
                 !toucher.covers.empty())
               warn_of_gap(p, "the ground", {place, height});
             toucher.is_present.push_back(height <= tolerance);
+            if (height <= tolerance && !toucher.covers.empty())
+              interiors.on_ground.insert(parts[p].region);
           }
         touchers[p].push_back(std::move(toucher));
       }
@@ -134,14 +169,48 @@ namespace bragg::internal
       }
 
       void
-      add_toucher(const std::size_t p, const std::size_t q, const Index3 &offset, Covers covers)
+      add_toucher(const std::size_t                    p,
+                  const std::size_t                    q,
+                  const Index3                        &offset,
+                  Covers                               covers,
+                  const std::optional<Toucher::Effect> effect)
       {
-        if (covers.empty())
+        if (covers.empty() || !effect)
           return;
-        Toucher &toucher =
-          touchers[p].emplace_back(Toucher{"part '" + parts[q].name + "'", std::move(covers), {}});
+        Toucher &toucher = touchers[p].emplace_back(Toucher{"part '" + parts[q].name + "'",
+                                                            std::move(covers),
+                                                            {},
+                                                            *effect,
+                                                            parts[q].region,
+                                                            solids[q]->box.diagonal()});
         for (const unsigned int site : parts[p].sites)
           toucher.is_present.push_back(stands_on(q, sum(lattice.index(site), offset)));
+        if (offset != Index3{})
+          interiors.across_cells.insert({parts[p].region, parts[q].region});
+      }
+
+      /** Returns whether part @p p lies in part @p q. */
+      bool
+      examine_nesting(const std::size_t p, const std::size_t q, const Index3 &offset)
+      {
+        const Vector3         shift = lattice.translation(offset);
+        std::optional<Covers> flush;
+        if (p == q || !may_hold_parts(parts[q]) ||
+            !(flush = find_nesting(*solids[p], *solids[q], shift)))
+          return false;
+        add_toucher(p, q, offset, std::move(*flush), Toucher::Effect::is_flush);
+        if (parts[q].kind != Part::Kind::fluid)
+          return true;
+        // Cells that lie apart are solved as if no region joined them.
+        if (!solids[q]->box.overlaps(solids[q]->box.shifted(shift)))
+          throw Error(
+            "Part '" + parts[p].name + "' lies in the part '" + parts[q].name +
+            "' of another site. Change its Offset and Sites, so that it lies in that of its own.");
+        Covers all;
+        for (unsigned int e = 0; e < parts[p].elements.size(); ++e)
+          all[e].is_whole = true;
+        add_toucher(p, q, offset, std::move(all), Toucher::Effect::encloses);
+        return true;
       }
 
       void
@@ -153,14 +222,21 @@ namespace bragg::internal
         Contact       contact = find_contact(*solids[p], *solids[q], shift);
         if (p == q && offset != Index3{} && norm(shift) == 0) // Two sites coincide.
           contact.overlap = solids[p]->elements.front().center();
+        if (contact.overlap &&
+            ((contact.is_enclosed && parts[p].kind == Part::Kind::sheet) ||
+             examine_nesting(p, q, offset) || examine_nesting(q, p, opposite(offset))))
+          return;
+        if (!contact.overlap && !contact.covers[0].empty() && !may_share_faces(parts[p], parts[q]))
+          contact.overlap = parts[p].elements[contact.covers[0].begin()->first].center();
 
         // The copies beyond open ends are never at fault.
         if (const std::optional<Index3> site = find_meeting(p, q, offset, true))
           report(contact, p, *site, q, sum(*site, offset));
         if (contact.overlap || contact.unresolved)
           return;
-        add_toucher(p, q, offset, std::move(contact.covers[0]));
-        add_toucher(q, p, opposite(offset), std::move(contact.covers[1]));
+        add_toucher(p, q, offset, std::move(contact.covers[0]), effect_on(parts[p], parts[q]));
+        add_toucher(q, p, opposite(offset), std::move(contact.covers[1]),
+                    effect_on(parts[q], parts[p]));
       }
 
       void
@@ -183,6 +259,13 @@ namespace bragg::internal
           throw Error(first + " overlaps itself at " + vector_text(position + *contact.overlap) +
                       ": its surfaces cross there. Fuse bodies that cross into one solid, and mesh "
                       "thin curved walls more finely.");
+        if (contact.overlap &&
+            (parts[p].kind != Part::Kind::opaque || parts[q].kind != Part::Kind::opaque))
+          throw Error(
+            first + " overlaps " + second + " at " + vector_text(position + *contact.overlap) +
+            ". Parts may touch, and lie wholly in a fluid part or a closed sheet, but not cross, "
+            "and sheets meet along lines only: check their sizes, Offset and Sites. To face a "
+            "Material with a sheet, make that the Surface of the same part.");
         if (contact.overlap)
           throw Error(
             first + " overlaps " + second + " at " + vector_text(position + *contact.overlap) +
@@ -209,6 +292,7 @@ namespace bragg::internal
                            "and positions with more digits.");
       }
 
+      Interiors                        &interiors;
       const Lattice                    &lattice;
       const std::vector<Part>          &parts;
       const ExposedEnds                 exposed_ends;
@@ -222,9 +306,10 @@ namespace bragg::internal
                       const std::optional<Ground> &ground,
                       const std::vector<Part>     &parts,
                       const ExposedEnds            exposed_ends,
-                      std::vector<std::string>    &notes)
+                      std::vector<std::string>    &notes,
+                      Interiors                   &interiors)
   {
-    Survey survey(lattice, parts, exposed_ends);
+    Survey survey(lattice, parts, exposed_ends, interiors);
     for (std::size_t p = 0; p < parts.size(); ++p)
       {
         if (ground)

@@ -306,4 +306,19 @@ namespace bragg::internal
         }
     return is_flipped;
   }
+
+  bool
+  orient_sheets(std::vector<Element> &elements)
+  {
+    const Topology topology(elements);
+    if (topology.open_edges.empty() && topology.branching_edges.empty() && !topology.twist)
+      {
+        orient_outwards(elements);
+        return true;
+      }
+    for (std::size_t e = 0; e < elements.size(); ++e)
+      if (topology.is_reversed[e])
+        elements[e].flip();
+    return false;
+  }
 } // namespace bragg::internal

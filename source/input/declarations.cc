@@ -61,6 +61,8 @@ namespace bragg::internal
       prm.declare_entry("Surfaces", "", Pattern::list(),
                         "Names of boundary conditions, each with a subsection `Surface NAME`. "
                         "`rigid` and `soft` exist without being listed.");
+      prm.declare_entry("Materials", "", Pattern::list(),
+                        "Names of what sound enters, each with a subsection `Material NAME`.");
       prm.declare_entry("Sources", "", Pattern::list(),
                         "Names of sources, each with a subsection `Source NAME`. A job with a "
                         "driven surface needs none.");
@@ -98,6 +100,13 @@ namespace bragg::internal
       prm.declare_entry("Temperature", "20", Pattern::number(), "In degrees Celsius.");
       prm.declare_entry("Humidity", "70", Pattern::number(), "Relative, in per cent.");
       prm.declare_entry("Ambient pressure", "101325", Pattern::number(), "In pascals.");
+      prm.declare_entry("Boundary layers", "false", Bool(),
+                        "Whether the hard surfaces of solids have viscous and thermal losses.");
+      prm.declare_entry("Viscosity", "1.81e-5", Pattern::number(),
+                        "In pascal seconds. This and the next two entries serve boundary layers, "
+                        "perforated sheets and `jca`.");
+      prm.declare_entry("Prandtl number", "0.71", Pattern::number(), "That of water is 7.");
+      prm.declare_entry("Heat capacity ratio", "1.4", Pattern::number(), "That of water is 1.");
     }
 
     void
@@ -226,6 +235,9 @@ namespace bragg::internal
       prm.declare_entry("Surface", "rigid", Pattern::list(),
                         "A surface's name, or surfaces for a mesh's groups by name or number, such "
                         "as `lining: foam, *: rigid`. Elements that get none are rigid.");
+      prm.declare_entry("Material", "", Pattern::list(),
+                        "A material's name, if sound enters the part. Its faces are then bare, but "
+                        "for those to which `Surface` gives a sheet or, by their group, `rigid`.");
     }
 
     void
@@ -260,6 +272,7 @@ namespace bragg::internal
 
   const SectionKind part_sections     = {"Part", "Parts", declare_part};
   const SectionKind surface_sections  = {"Surface", "Surfaces", declare_type<plugins::Surface>};
+  const SectionKind material_sections = {"Material", "Materials", declare_type<plugins::Material>};
   const SectionKind source_sections   = {"Source", "Sources", declare_source};
   const SectionKind receiver_sections = {"Receivers", "Receivers",
                                          declare_type<plugins::Receivers>};

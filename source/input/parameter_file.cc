@@ -12,8 +12,8 @@ namespace bragg::internal
 {
   namespace
   {
-    const std::array<const SectionKind *, 4> plugin_sections = {
-      &part_sections, &surface_sections, &source_sections, &receiver_sections};
+    const std::array<const SectionKind *, 5> plugin_sections = {
+      &part_sections, &surface_sections, &material_sections, &source_sections, &receiver_sections};
 
     /** The folded names of the subsections that any value of the lists has named, replaced or not.
      */
@@ -83,12 +83,14 @@ namespace bragg::internal
 
     add_sections(part_sections, parts);
     add_sections(surface_sections, surfaces);
+    add_sections(material_sections, materials);
     add_sections(source_sections, sources);
     add_sections(receiver_sections, receivers);
     distribute(std::move(statements));
 
     create_plugins(parts, given);
     create_plugins(surfaces, given);
+    create_plugins(materials, given);
     create_plugins(sources, given);
     create_plugins(receivers, given);
     for (Section &section : sections)
@@ -248,20 +250,35 @@ namespace bragg::internal
       }
   }
 
+  template <typename Kind>
+  void
+  ParameterFile::remove(const SectionKind              &kind,
+                        std::vector<NamedPlugin<Kind>> &named_plugins,
+                        const std::string              &name)
+  {
+    const auto unused = std::find_if(named_plugins.begin(), named_plugins.end(),
+                                     [&](const auto &named) { return named.name == name; });
+    sections_by_folded_name.erase(folded(unused->section->name));
+    sections.remove_if([&](const Section &section) { return &section == unused->section; });
+    named_plugins.erase(unused);
+
+    std::vector<std::string> names;
+    names.reserve(named_plugins.size());
+    for (const auto &named : named_plugins)
+      names.push_back(named.name);
+    sections.front().prm.set(kind.list, joined(names));
+  }
+
   void
   ParameterFile::remove_surface(const std::string &name)
   {
-    const auto surface = std::find_if(surfaces.begin(), surfaces.end(),
-                                      [&](const auto &named) { return named.name == name; });
-    sections_by_folded_name.erase(folded(surface->section->name));
-    sections.remove_if([&](const Section &section) { return &section == surface->section; });
-    surfaces.erase(surface);
+    remove(surface_sections, surfaces, name);
+  }
 
-    std::vector<std::string> names;
-    names.reserve(surfaces.size());
-    for (const auto &named : surfaces)
-      names.push_back(named.name);
-    sections.front().prm.set(surface_sections.list, joined(names));
+  void
+  ParameterFile::remove_material(const std::string &name)
+  {
+    remove(material_sections, materials, name);
   }
 
   std::string

@@ -1,6 +1,7 @@
 #include <bragg/base/text.h>
 #include <bragg/input/limits.h>
 #include <bragg/input/registry.h>
+#include <bragg/plugins/material.h>
 #include <bragg/plugins/part.h>
 #include <bragg/plugins/receivers.h>
 #include <bragg/plugins/source.h>
@@ -47,5 +48,6 @@ namespace bragg::plugins
 
 BRAGG_INSTANTIATE(Part);
 BRAGG_INSTANTIATE(Surface);
+BRAGG_INSTANTIATE(Material);
 BRAGG_INSTANTIATE(Source);
 BRAGG_INSTANTIATE(Receivers);

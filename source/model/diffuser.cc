@@ -87,6 +87,7 @@ namespace bragg::internal
     static_cast<ModelSettings &>(*plate) = model;
     plate->accuracy                      = model.accuracy.value_or(default_accuracy);
     plate->is_estimated                  = true;
+    plate->medium.boundary_layers.reset();
     plate->is_degree_set = plate->is_tolerance_set = false;
     plate->coupling                                = {};
     plate->solver.operators                        = {Method::automatic,

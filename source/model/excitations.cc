@@ -1,5 +1,6 @@
 #include <bragg/acoustics/right_hand_side.h>
 #include <bragg/model/excitations.h>
+#include <bragg/model/receivers.h>
 
 #include <algorithm>
 
@@ -82,7 +83,7 @@ namespace bragg::internal
       }
     std::size_t n_receivers = 0;
     for (const ReceiverSet &set : model.receivers)
-      n_receivers += is_far_field(set) ?
+      n_receivers += is_far_field(set) || !find_inner_points(model, set).empty() ?
                        n_sources :
                        std::count(set.is_blocked.begin(), set.is_blocked.end(), false);
     return 0 < n_receivers && n_receivers < n_sources && model.probes_are_receivers &&

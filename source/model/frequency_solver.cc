@@ -51,10 +51,12 @@ namespace bragg::internal
         std::any_of(problem.surfaces.begin(), problem.surfaces.end(),
                     [](const SurfaceCondition &surface) { return surface.pressure.has_value(); });
       // Without it, a soft surface has an equation of the first kind.
+      const bool   has_sheets = problem.wettings.has_sheets();
       const double share =
-        is_soft ? 1 : std::clamp((k / patches.lowest_resonance - 0.8) / 0.15, 0., 1.);
+        is_soft || has_sheets ? 1 : std::clamp((k / patches.lowest_resonance - 0.8) / 0.15, 0., 1.);
       // A larger weight saves iterations on the body itself.
-      const double weight = share > 0 && has_large_body(*problem.discretization) ? 1 : 0.1;
+      const double weight =
+        share > 0 && has_large_body(*problem.discretization) ? 1 : (has_sheets ? 0.3 : 0.1);
       return {Coupling::Rule::fixed,
               imaginary_unit * weight * share / std::hypot(k, patches.lowest_resonance / 2)};
     }
@@ -170,6 +172,8 @@ namespace bragg::internal
                                 {},
                                 degree,
                                 solver.demand.level_accuracy && error > 0.02};
+      for (const Region &region : field.main.problem.regions)
+        result.inner_wavenumbers.push_back(region.surface_wavenumber());
       for (const Excitation &excitation : field.columns().fields)
         result.sources.insert(result.sources.end(), excitation.positions.begin(),
                               excitation.positions.end());
@@ -307,6 +311,23 @@ namespace bragg::internal
       return frobenius_norm(unknowns.view()) > 3 * frobenius_norm(b.view());
     }
 
+    Contributions
+    weigh(const SystemSolver &system, const Functional &functional) const
+    {
+      std::vector<Vector3> points;
+      for (const auto &term : functional)
+        points.push_back(term.first);
+      std::vector<unsigned int> regions(points.size());
+      if (!model.regions.empty())
+        {
+          const std::vector<std::optional<unsigned int>> found = find_regions(model, points);
+          for (std::size_t i = 0; i < points.size(); ++i)
+            regions[i] = found[i].value_or(0);
+        }
+      return weigh_highest_polynomials(field.main.problem, system, field.main.unknowns.view(),
+                                       b.view(), functional, regions);
+    }
+
     ErrorEstimate
     estimate_error(const SystemSolver &system)
     {
@@ -316,8 +337,7 @@ namespace bragg::internal
       if (!allowed || !field.statistics.converged || !estimate.may_be_chance ||
           estimate.functional.empty() || !is_delicate())
         return estimate;
-      contributions = weigh_highest_polynomials(
-        field.main.problem, system, field.main.unknowns.view(), b.view(), estimate.functional);
+      contributions = weigh(system, estimate.functional);
       field.least_error =
         share_of_typical_sum * contributions->typical_sum + contributions->of_residuals;
       return field.least_error > estimate.error ? assess(field, solver.demand) : estimate;
@@ -341,12 +361,8 @@ namespace bragg::internal
           measure_highest_polynomials(*problem.discretization, field.main.unknowns.view()),
           factor * factor);
       else
-        mesh->refine(contributions ?
-                       contributions->indicators :
-                       weigh_highest_polynomials(problem, system, field.main.unknowns.view(),
-                                                 b.view(), functional)
-                         .indicators,
-                     factor);
+        mesh->refine(
+          contributions ? contributions->indicators : weigh(system, functional).indicators, factor);
 
       // What a finer mesh has not mended is likely to be the solver's.
       const double excess = contributions ? 10 * contributions->of_residuals / *allowed : 0;

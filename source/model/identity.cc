@@ -119,7 +119,13 @@ namespace bragg::internal
           {
             const SurfaceCondition &condition = problem.surfaces[surface];
             hash.add(condition.admittance, condition.velocity, condition.pressure);
+            if (const Wetting wetting = problem.wettings[surface];
+                wetting.front > 0 || wetting.back)
+              hash.add(wetting.front, wetting.back, condition.sheet_impedance);
           }
+      for (std::size_t r = 0; r < model.regions.size(); ++r)
+        hash.add(problem.regions[r].wavenumber, problem.regions[r].relative_density,
+                 model.regions[r].identity);
       if (model.ground_admittance)
         hash.add(model.ground_admittance(frequency));
       return hash.value;
@@ -165,7 +171,7 @@ namespace bragg::internal
             .add(model.degree, rule == Coupling::Rule::automatic,
                  rule == Coupling::Rule::fixed ? std::optional(model.coupling.value) : std::nullopt)
             .value;
-      hashes[2] = model.medium.attenuation ?
+      hashes[2] = model.medium.attenuation || model.medium.boundary_layers ?
                     0 :
                     Hash().add(model.medium.speed_of_sound, model.medium.density).value;
       hashes[3] =
@@ -250,7 +256,7 @@ namespace bragg::internal
       "highest frequency",
       "the medium",
       "the ground",
-      "the surfaces",
+      "the surfaces or materials",
       "the sources",
       "the solver's settings"};
     const auto place = std::mismatch(a.begin(), a.end(), b.begin()).first;

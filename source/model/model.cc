@@ -280,6 +280,13 @@ namespace bragg
   }
 
   Model &
+  Model::add_material(const std::string &name, const std::string &type, const Entries &entries)
+  {
+    modifiable().add(material_sections, name, type, entries);
+    return *this;
+  }
+
+  Model &
   Model::add_source(const std::string &name, const std::string &type, const Entries &entries)
   {
     modifiable().add(source_sections, name, type, entries);

@@ -167,7 +167,8 @@ namespace bragg::internal
   std::vector<unsigned int>
   parse_surface_map(const std::string_view          text,
                     const MeshData                 &mesh,
-                    const std::vector<std::string> &surface_names)
+                    const std::vector<std::string> &surface_names,
+                    const unsigned int              fallback)
   {
     const auto                  unset = static_cast<unsigned int>(surface_names.size());
     std::vector<unsigned int>   surfaces(mesh.elements.size(), unset);
@@ -196,7 +197,7 @@ namespace bragg::internal
               surfaces[element] = surface;
             }
       }
-    std::replace(surfaces.begin(), surfaces.end(), unset, surface_of_the_rest.value_or(0));
+    std::replace(surfaces.begin(), surfaces.end(), unset, surface_of_the_rest.value_or(fallback));
     return surfaces;
   }
 } // namespace bragg::internal

@@ -45,6 +45,18 @@ namespace bragg::internal
     }
   } // namespace
 
+  BoundaryLayers
+  read_transport(Section &section)
+  {
+    return section.read([&](const Entries &entries) {
+      if (entries.number("Heat capacity ratio") < 1)
+        entries.refuse("Heat capacity ratio", "It is at least 1: 1.4 for air, and 1 for water.");
+      return BoundaryLayers{entries.positive_number("Viscosity"),
+                            entries.positive_number("Prandtl number"),
+                            entries.number("Heat capacity ratio")};
+    });
+  }
+
   Medium
   read_medium(Section &section, std::vector<std::string> &notes)
   {
@@ -53,8 +65,11 @@ namespace bragg::internal
       for (const char *entry : {"Temperature", "Humidity", "Ambient pressure"})
         section.drop(entry, "Attenuation", "Remove it, or add 'set Attenuation = air'.", notes);
 
+    const BoundaryLayers transport = read_transport(section);
     return section.read([&](const Entries &entries) {
       Medium medium{entries.positive_number("Speed of sound"), entries.positive_number("Density")};
+      if (section.prm.get_bool("Boundary layers"))
+        medium.boundary_layers = transport;
       if (is_air)
         {
           const double celsius = number_within(entries, "Temperature", -70, 100, "degrees Celsius");

@@ -14,7 +14,8 @@ namespace bragg::internal
     {
       std::set<unsigned int> wetted;
       for (const Piece &piece : model.discretization->structure.pieces)
-        wetted.insert(piece.surfaces.begin(), piece.surfaces.end());
+        for (const unsigned int surface : piece.surfaces)
+          wetted.insert(model.interiors.wettings[surface].declared);
       for (const unsigned int surface : wetted)
         for (const double frequency : model.frequencies)
           if (const SurfaceCondition condition = model.surfaces[surface].condition(frequency);
@@ -62,8 +63,15 @@ namespace bragg::internal
                      const double                                 own_tolerance) const
   {
     Problem result{mesh, medium, frequency, {}, coupling, own_tolerance};
-    for (const NamedSurface &surface : surfaces)
-      result.surfaces.push_back(surface.condition(frequency));
+    result.wettings = interiors.wettings;
+    for (unsigned int s = 0; s < std::max(surfaces.size(), result.wettings.size()); ++s)
+      result.surfaces.push_back(surfaces[result.wettings[s].declared].condition(frequency));
+    for (unsigned int r = 1; r <= regions.size(); ++r)
+      {
+        Region &region        = result.regions.emplace_back(regions[r - 1].properties(frequency));
+        region.touches_ground = interiors.on_ground.count(r) > 0;
+        region.is_within_cell = !region.touches_ground && interiors.across_cells.count(r) == 0;
+      }
     if (ground_admittance)
       result.set_ground_admittance(ground_admittance(frequency));
     return result;
@@ -76,6 +84,16 @@ namespace bragg::internal
     return has_driven_surface ||
            std::any_of(sources.begin(), sources.end(),
                        [](const NamedSource &source) { return !source.is_silent; });
+  }
+
+  std::vector<std::string>
+  ModelData::part_names() const
+  {
+    std::vector<std::string> names;
+    for (const Part &part : parts)
+      if (names.empty() || names.back() != part.name)
+        names.push_back(part.name);
+    return names;
   }
 
   std::shared_ptr<const ModelData>
@@ -93,10 +111,15 @@ namespace bragg::internal
                              model->frequencies.front(),
                              model->frequencies.back(),
                              model->accuracy && !model->is_degree_set ? 4 : model->degree};
-    context.is_adaptive = model->accuracy.has_value();
-    context.add_note    = [&](const std::string &note) { model->notes.push_back(note); };
+    context.is_adaptive            = model->accuracy.has_value();
+    context.add_note               = [&](const std::string &note) { model->notes.push_back(note); };
+    const BoundaryLayers transport = read_transport((*file)["Medium"]);
+    context.viscosity              = transport.viscosity;
+    context.prandtl_number         = transport.prandtl_number;
+    context.heat_capacity_ratio    = transport.heat_capacity_ratio;
     read_surfaces(*file, context, *model);
     read_structure(*file, context, *model);
+    check_boundary_layers(*model);
     model->has_driven_surface = find_driven_surface(*model);
     for (const double frequency : model->frequencies)
       if (const Complex k = model->problem(frequency).greens_function().wavenumber;

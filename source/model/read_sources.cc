@@ -175,6 +175,10 @@ namespace bragg::internal
             in_quotes(model.parts[*part].name) +
             ". Move it into the fluid, or give that part a Vacancies entry for the site." +
             millimetre_hint(bounding_box(model.parts[*part].elements).diagonal()));
+      const std::vector<std::optional<unsigned int>> regions = find_regions(model, positions);
+      for (std::size_t i = 0; i < regions.size(); ++i)
+        if (!regions[i])
+          throw Error(subject + vector_text(positions[i]) + " is on a sheet. Move it to one side.");
     }
 
     /** A mesh of fixed degree only samples a source's field, which is wrong if that is peaked. */
@@ -199,7 +203,7 @@ namespace bragg::internal
                     2 * std::max(element.half_lengths[0], element.half_lengths[1]);
                   if (norm(target - element.center) > element.radius + least * length)
                     continue;
-                  const Patch patch(piece.elements[e], 0, 0);
+                  const Patch patch(piece.elements[e], 0, {}, 0);
                   if (const double gap =
                         norm(target - patch.evaluate(patch.project(target)).position);
                       gap < least * length)

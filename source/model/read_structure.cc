@@ -1,7 +1,7 @@
 #include <bragg/adaptivity/patches.h>
 #include <bragg/base/text.h>
+#include <bragg/geometry/junctions.h>
 #include <bragg/input/limits.h>
-#include <bragg/model/placement.h>
 #include <bragg/model/read_model.h>
 
 #include <algorithm>
@@ -11,85 +11,8 @@ namespace bragg::internal
 {
   namespace
   {
-    using plugins::Entries;
-
     /** Beyond this, no degree resolves anything, and a unit is the likely fault. */
     constexpr double most_wavelengths_per_element = 50;
-
-    std::vector<unsigned int>
-    read_sites(const Entries &entries, const Lattice &lattice)
-    {
-      const auto parse = [&](const std::string &text) { return parse_sites(text, lattice); };
-      const std::vector<bool> is_site = parse_entry(entries, "Sites", parse);
-      const std::vector<bool> is_vacant =
-        entries.is("Vacancies", "") ? parse("") : parse_entry(entries, "Vacancies", parse);
-
-      std::vector<unsigned int> sites;
-      std::size_t               n_removed = 0;
-      for (unsigned int site = 0; site < is_site.size(); ++site)
-        if (is_site[site] && is_vacant[site])
-          ++n_removed;
-        else if (is_site[site])
-          sites.push_back(site);
-      if (sites.empty())
-        entries.refuse(n_removed > 0 ? "Vacancies" : "Sites",
-                       "This leaves the part no site. Remove the part, or give it one.");
-      if (n_removed == 0 && std::find(is_vacant.begin(), is_vacant.end(), true) != is_vacant.end())
-        entries.refuse("Vacancies", "It would have no effect, since Sites has none of these.");
-      return sites;
-    }
-
-    /** Part::surfaces index @p surface_names. */
-    Part
-    read_part(const NamedPlugin<plugins::Part> &named,
-              const Lattice                    &lattice,
-              const std::vector<std::string>   &surface_names,
-              std::vector<std::string>         &notes)
-    {
-      return named.section->read([&](const Entries &entries) {
-        Part part;
-        part.name                = named.name;
-        part.sites               = read_sites(entries, lattice);
-        const Vector3     offset = to_vector(entries.point("Offset"));
-        const SurfaceMesh mesh   = named.plugin->make_mesh();
-        part.surfaces            = parse_entry(entries, "Surface", [&](const std::string &text) {
-          return parse_surface_map(text, mesh.data(), surface_names);
-        });
-        part.elements            = mesh.data().elements;
-        for (Element &element : part.elements)
-          for (Vector3 &node : element.nodes)
-            node += offset;
-        for (const std::string &note : mesh.data().notes)
-          notes.push_back(named.section->name + ": " + note);
-        return part;
-      });
-    }
-
-    void
-    read_parts(ParameterFile          &file,
-               const plugins::Context &context,
-               const Lattice          &lattice,
-               ModelData              &model)
-    {
-      if (file.parts.empty())
-        file[""].refuse("Parts", "List at least one part, such as 'set Parts = ball'.");
-      require_memory(model, 8. * lattice.n_sites() * static_cast<double>(file.parts.size()),
-                     "The parts on " + std::to_string(lattice.n_sites()) + " cells");
-
-      std::vector<std::string> surface_names;
-      for (const NamedSurface &surface : model.surfaces)
-        surface_names.push_back(surface.name);
-      std::size_t n_elements = 0;
-      for (const NamedPlugin<plugins::Part> &named : file.parts)
-        {
-          named.parse_parameters(context);
-          model.parts.push_back(read_part(named, lattice, surface_names, model.notes));
-          n_elements += model.parts.back().elements.size();
-          if (n_elements > limits::elements_per_cell)
-            file[""].refuse("Parts", "These have more elements than the limit of " +
-                                       std::to_string(limits::elements_per_cell) + " in one cell.");
-        }
-    }
 
     void
     check_size(const Structure &structure, const unsigned int degree, const ModelData &model)
@@ -117,14 +40,16 @@ namespace bragg::internal
       std::vector<double> areas(model.surfaces.size());
       for (const Piece &piece : model.discretization->structure.pieces)
         for (std::size_t e = 0; e < piece.elements.size(); ++e)
-          areas[piece.surfaces[e]] +=
-            piece.elements[e].area() * static_cast<double>(piece.sites.size());
+          if (const Wetting wetting = model.interiors.wettings[piece.surfaces[e]]; !wetting.is_twin)
+            areas[wetting.declared] +=
+              piece.elements[e].area() * static_cast<double>(piece.sites.size());
       for (std::size_t s = 0; s < areas.size(); ++s)
-        model.notes.push_back(areas[s] > 0 ?
-                                "Surface " + model.surfaces[s].name + " covers " +
-                                  number_text(areas[s]) + " m^2." :
-                                "Warning: the surface " + in_quotes(model.surfaces[s].name) +
-                                  " has no effect. All its faces touch a neighbour or the ground.");
+        if (areas[s] > 0 || model.surfaces[s].name != bare_surface)
+          model.notes.push_back(
+            areas[s] > 0 ?
+              "Surface " + model.surfaces[s].name + " covers " + number_text(areas[s]) + " m^2." :
+              "Warning: the surface " + in_quotes(model.surfaces[s].name) +
+                " has no effect. All its faces touch a neighbour or the ground.");
       return std::accumulate(areas.begin(), areas.end(), 0.);
     }
 
@@ -168,20 +93,33 @@ namespace bragg::internal
   void
   read_structure(ParameterFile &file, const plugins::Context &context, ModelData &model)
   {
-    read_parts(file, context, model.lattice, model);
+    read_materials(file, context, model);
+    read_parts(file, context, model);
     remove_unused_surfaces(file, model);
+    if (model.exposed_ends == ExposedEnds::open && !model.regions.empty())
+      file["Lattice"].refuse("Exposed ends",
+                             "A part with a Material needs all its faces. Set it to closed.");
+    cut_at_junctions(model.lattice, model.parts);
 
-    Structure structure =
-      build_structure(model.lattice, model.ground, model.parts, model.exposed_ends, model.notes);
+    Wettings &wettings = model.interiors.wettings = Wettings(model.surfaces.size());
+    Structure structure = build_structure(model.lattice, model.ground, model.parts,
+                                          model.exposed_ends, model.notes, &model.interiors);
+    if (wettings.has_sheets() && model.coupling.rule == Coupling::Rule::fixed &&
+        model.coupling.value == 0.)
+      file["Discretization"].refuse(
+        "Coupling", "A sheet has only the differentiated equation. Set it to auto.");
     const unsigned int degree = model.accuracy ? 0 : model.degree;
     check_size(structure, degree, model);
-    model.discretization     = std::make_shared<const Discretization>(std::move(structure), degree);
+    for (Piece &piece : structure.pieces)
+      piece.spaces.assign(piece.elements.size(), {{degree, degree}});
+    model.discretization =
+      std::make_shared<const Discretization>(wettings.with_twins(std::move(structure)));
     const double wetted_area = note_areas(model);
     if (model.exposed_ends == ExposedEnds::open && wetted_area > (1 - 1e-9) * area_of(model.parts))
       file["Lattice"].refuse("Exposed ends",
                              "It would have no effect, since no face would touch a neighbour.");
     check_resolution(file[""], wetted_area, model);
     if (model.accuracy || model.is_estimated)
-      model.patches = std::make_shared<const Patches>(model.discretization->structure);
+      model.patches = std::make_shared<const Patches>(model.discretization->structure, wettings);
   }
 } // namespace bragg::internal

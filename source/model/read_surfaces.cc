@@ -18,9 +18,10 @@ namespace bragg::internal
         {
           const SurfaceCondition condition = surface.condition(frequency);
           if (!std::isfinite(std::abs(condition.admittance) + std::abs(condition.velocity) +
-                             std::abs(condition.pressure.value_or(0.))))
+                             std::abs(condition.pressure.value_or(0.))) ||
+              std::isnan(std::abs(condition.sheet_impedance.value_or(0.))))
             throw Error("The condition is not finite at " + number_text(frequency) + " Hz.");
-          if (!active_at && condition.admittance.real() < 0)
+          if (!active_at && condition.sheet_impedance.value_or(condition.admittance).real() < 0)
             active_at = frequency;
         }
       if (active_at)
@@ -47,6 +48,9 @@ namespace bragg::internal
 
       model.ground_admittance = [surface](const double frequency) {
         const SurfaceCondition condition = surface.condition(frequency);
+        if (condition.sheet_impedance)
+          throw Error(
+            "A ground cannot be a sheet. Give it an impedance, an admittance or a porous layer.");
         if (condition.pressure || condition.velocity != 0.)
           throw Error("A ground cannot have a velocity or a pressure. Give it an impedance, an "
                       "admittance or a porous layer.");
@@ -75,11 +79,14 @@ namespace bragg::internal
       {
         named.parse_parameters(context);
         const std::shared_ptr<const plugins::Surface> surface = named.plugin;
-        model.surfaces.push_back({named.name, [surface](const double frequency) {
-                                    const auto [admittance, velocity, pressure] =
-                                      surface->condition(frequency);
-                                    return SurfaceCondition{admittance, velocity, pressure};
-                                  }});
+        model.surfaces.push_back(
+          {named.name, [surface](const double frequency) {
+             const auto [admittance, velocity, pressure] = surface->condition(frequency);
+             SurfaceCondition result{admittance, velocity, pressure};
+             if (const auto *sheet = dynamic_cast<const plugins::Sheet *>(surface.get()))
+               result.sheet_impedance = sheet->impedance(frequency);
+             return result;
+           }});
         named.section->read(
           [&](const Entries &) { check_condition(model.surfaces.back(), model); });
       }
@@ -100,6 +107,7 @@ namespace bragg::internal
       std::any_of(file.parts.begin(), file.parts.end(),
                   [](const auto &part) { return part.section->is_overridden("Surface"); });
 
+    const std::size_t         end_of_listed = 2 + file.surfaces.size();
     std::vector<NamedSurface> used;
     std::vector<unsigned int> new_index;
     for (std::size_t s = 0; s < is_used.size(); ++s)
@@ -108,7 +116,7 @@ namespace bragg::internal
         new_index.push_back(static_cast<unsigned int>(used.size()));
         if (is_used[s])
           used.push_back(std::move(model.surfaces[s]));
-        else if (name != "rigid" && name != "soft" &&
+        else if (s >= 2 && s < end_of_listed &&
                  !(model.ground_admittance && find_name(file["Ground"].prm.get("Surface"), {name})))
           {
             if (!is_overridden)

@@ -50,8 +50,9 @@ namespace bragg::internal
     add_velocity(const Problem &problem, const FieldValue &field, ComplexVector3 &velocity)
     {
       for (unsigned int d = 0; d < 3; ++d)
-        velocity[d] += field.gradient[d] /
-                       (imaginary_unit * 2. * pi * problem.frequency * problem.medium.density);
+        velocity[d] +=
+          field.gradient[d] / (imaginary_unit * 2. * pi * problem.frequency *
+                               problem.medium.density * problem.relative_density(problem.region));
     }
 
     PointFields
@@ -157,13 +158,49 @@ namespace bragg::internal
     return result;
   }
 
+  std::vector<std::optional<unsigned int>>
+  find_regions(const ModelData &model, const std::vector<Vector3> &points)
+  {
+    // The joints between a part's cells are no surfaces, so the pieces tell what is one.
+    std::vector<Part> faces;
+    for (const Piece &piece : model.discretization->structure.pieces)
+      if (const Part::Kind kind = model.parts[piece.part].kind;
+          kind == Part::Kind::sheet || kind == Part::Kind::fluid)
+        {
+          Part &face = faces.emplace_back(Part{"", piece.elements, {}, piece.sites});
+          face.elements.resize(piece.elements.size() -
+                               model.interiors.wettings.twins(piece).size());
+          face.is_closed = false;
+        }
+    const auto on_face = find_enclosing_parts(model.lattice, faces, points);
+    const auto parts   = find_enclosing_parts(model.lattice, model.parts, points);
+
+    std::vector<std::optional<unsigned int>> regions(points.size());
+    for (std::size_t i = 0; i < points.size(); ++i)
+      if (!on_face[i] && (!parts[i] || model.parts[*parts[i]].kind == Part::Kind::fluid))
+        regions[i] = parts[i] ? model.parts[*parts[i]].region : 0;
+    return regions;
+  }
+
+  std::map<unsigned int, std::vector<std::size_t>>
+  find_inner_points(const ModelData &model, const ReceiverSet &set)
+  {
+    std::map<unsigned int, std::vector<std::size_t>> numbers;
+    if (model.regions.empty() || is_far_field(set))
+      return numbers;
+    const auto parts = find_enclosing_parts(model.lattice, model.parts, set.points);
+    for (std::size_t i = 0; i < parts.size(); ++i)
+      if (parts[i] && !set.is_blocked[i])
+        numbers[model.parts[*parts[i]].region].push_back(i);
+    return numbers;
+  }
+
   std::array<std::size_t, 3>
   mark_blocked(ReceiverSet &set, const ModelData &model)
   {
-    const bool                               is_far = is_far_field(set);
-    std::vector<std::optional<unsigned int>> parts(set.points.size());
-    if (!is_far)
-      parts = find_enclosing_parts(model.lattice, model.parts, set.points);
+    const bool                                     is_far = is_far_field(set);
+    const std::vector<std::optional<unsigned int>> regions =
+      find_regions(model, is_far ? std::vector<Vector3>() : set.points);
 
     std::vector<Vector3> sources;
     for (const NamedSource &source : model.sources)
@@ -182,7 +219,7 @@ namespace bragg::internal
         if (model.ground && (is_far ? dot(point, model.ground->normal) :
                                       model.ground->height(point)) < -coincidence)
           ++counts[0];
-        else if (parts[i])
+        else if (!is_far && !regions[i])
           ++counts[1];
         else if (!is_far && std::any_of(sources.begin(), sources.end(), is_here))
           ++counts[2];

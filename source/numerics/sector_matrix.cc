@@ -143,6 +143,66 @@ namespace bragg::internal
   }
 
   void
+  SectorMatrix::add_to_sector(const SectorBasis::Orbit &orbit,
+                              const unsigned int        sector,
+                              const Complex            *values)
+  {
+    if (const int place = orbit.places[sector]; place >= 0)
+      with_number(precision(), [&](auto zero) {
+        using Number   = decltype(zero);
+        Number *column = &block<Number>(sector)(0, place - columns->start(sector));
+        for (std::size_t i = 0; i < rows->size(sector); ++i)
+          column[i] += Number(orbit.norm * values[i]);
+      });
+  }
+
+  void
+  SectorMatrix::add_columns(const std::size_t first, const ConstMatrixView entries)
+  {
+    for_each_column(entries.n_rows, entries.n_columns, [&](const std::size_t j) {
+      if (const SectorBasis::Orbit *orbit = columns->orbit_from(first + j))
+        {
+          LargeArray<Complex> folded(rows->size());
+          rows->fold(&entries(0, j), folded.data());
+          for (unsigned int sector = 0; sector < rows->n_sectors(); ++sector)
+            add_to_sector(*orbit, sector, folded.data() + rows->start(sector));
+        }
+    });
+  }
+
+  void
+  SectorMatrix::add_sparse_product(const SectorMatrix   &left,
+                                   const std::size_t     first,
+                                   const ConstMatrixView entries)
+  {
+    Matrix            folded(entries.n_rows, entries.n_columns);
+    std::vector<bool> is_used(entries.n_rows);
+    for (std::size_t j = 0; j < entries.n_columns; ++j)
+      {
+        columns->fold(&entries(0, j), &folded(0, j));
+        for (std::size_t i = 0; i < entries.n_rows; ++i)
+          if (folded(i, j) != 0.)
+            is_used[i] = true;
+      }
+    for (unsigned int sector = 0; sector < rows->n_sectors(); ++sector)
+      {
+        Matrix            product(rows->size(sector), entries.n_columns);
+        const std::size_t start = columns->start(sector);
+        for (std::size_t low = start, high = start; high < columns->start(sector + 1); low = ++high)
+          {
+            while (high < columns->start(sector + 1) && is_used[high])
+              ++high;
+            if (high > low && product.n_rows() > 0)
+              internal::multiply(left.block<Complex>(sector).columns(low - start, high - low),
+                                 folded.view().rows(low, high - low), product.view(), 1., 1.);
+          }
+        for (std::size_t j = 0; j < entries.n_columns && product.n_rows() > 0; ++j)
+          if (const SectorBasis::Orbit *orbit = columns->orbit_from(first + j))
+            add_to_sector(*orbit, sector, &product(0, j));
+      }
+  }
+
+  void
   SectorMatrix::multiply(const Columns      &dst,
                          const ConstColumns &src,
                          const Transposition op,

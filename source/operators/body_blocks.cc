@@ -3,6 +3,7 @@
 #include <bragg/numerics/parallel.h>
 #include <bragg/numerics/thread_guard.h>
 #include <bragg/operators/body_blocks.h>
+#include <bragg/operators/body_term.h>
 #include <bragg/operators/dense_operator.h>
 #include <bragg/operators/near_field.h>
 #include <bragg/operators/periodicity.h>
@@ -69,7 +70,10 @@ namespace bragg::internal
       }
 
       void
-      set_columns(const Equation &equation, const std::size_t e, SectorMatrix &block) const
+      set_columns(const Equation   &equation,
+                  const std::size_t e,
+                  const bool        adds,
+                  SectorMatrix     &block) const
       {
         const ElementGeometry &element = cells.pieces[piece].elements[e];
         std::vector<Matrix>    integrals;
@@ -95,8 +99,11 @@ namespace bragg::internal
                         columns.view().rows(row, size));
                   row += size;
                 }
-              block.set_columns(first_columns[layer] + cells.pieces[piece].first_dof[e],
-                                columns.view());
+              const std::size_t first = first_columns[layer] + cells.pieces[piece].first_dof[e];
+              if (adds)
+                block.add_columns(first, columns.view());
+              else
+                block.set_columns(first, columns.view());
             }
       }
 
@@ -143,6 +150,24 @@ namespace bragg::internal
     }
   } // namespace
 
+  void
+  integrate_own_block(const Bodies     &bodies,
+                      const std::size_t body,
+                      const Equation   &equation,
+                      const bool        adds,
+                      SectorMatrix     &block)
+  {
+    for (const std::size_t piece : pieces_of(bodies.members[body]))
+      {
+        ThreadGuard::adjust();
+        const SourcePiece source(bodies, body, piece);
+        parallel_for(bodies.cells->pieces[piece].elements.size(), [&](const std::size_t e) {
+          if (source.is_needed(e))
+            source.set_columns(equation, e, adds, block);
+        });
+      }
+  }
+
   BodyBlocks::BodyBlocks(const Bodies &bodies, const Equation &equation, const NearField *known)
     : discretization(bodies.discretization)
   {
@@ -156,15 +181,9 @@ namespace bragg::internal
             block.set_columns(0, known->own_block(body).dense().view());
             continue;
           }
-        for (const std::size_t piece : pieces_of(bodies.members[body]))
-          {
-            ThreadGuard::adjust();
-            const SourcePiece source(bodies, body, piece);
-            parallel_for(bodies.cells->pieces[piece].elements.size(), [&](const std::size_t e) {
-              if (source.is_needed(e))
-                source.set_columns(equation, e, block);
-            });
-          }
+        integrate_own_block(bodies, body, equation, false, block);
+        for (const auto &term : equation.terms)
+          term->add_to_own_block(bodies, body, equation, block);
       }
   }
 
@@ -214,6 +233,9 @@ namespace bragg::internal
         const double bytes = n * n / sectors.n_sectors() * number_size;
         const auto   count =
           static_cast<double>(bodies.discretization->structure.pieces[body].sites.size());
+        // A term may need a second block while it is added.
+        total.bytes +=
+          equation.terms.empty() ? 0 : bytes / static_cast<double>(bodies.members.size());
         total = total + Cost{bytes / machine::bytes_per_second,
                              bytes / 2 * count / machine::flops_per_second +
                                bytes / machine::bytes_per_second,

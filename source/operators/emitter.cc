@@ -60,9 +60,9 @@ namespace bragg::internal
             Matrix strengths(size(), sums.n_columns);
             multiply(equivalents->strengths.view(), own, strengths.view());
             Matrix fields(rows.size(), size());
-            simd::add_point_interactions(equivalents->kernel,
-                                         make_batch(chosen, Placement::direct({}, site)),
-                                         equivalents->points, fields.view());
+            for (Target &target : chosen)
+              target.position = target.position - site;
+            add_point_fields(equivalents->kernel, chosen, equivalents->points, fields.view());
             multiply(fields.view(), strengths.view(), part.view());
           }
         else

@@ -21,6 +21,8 @@ namespace bragg::internal
       std::vector<Target> views;
       for (const Target &target : targets)
         {
+          if (target.is_mute())
+            continue;
           std::optional<Vector3> nearest;
           double                 least = HUGE_VAL;
           for (const Vector3 &site : sites)
@@ -31,12 +33,12 @@ namespace bragg::internal
                 nearest = site;
               }
           if (nearest)
-            views.push_back({target.position - *nearest, target.normal});
+            views.push_back({target.position - *nearest, target.normal, target.has_value});
           for (std::size_t i = 0; i < n_others; ++i)
             if (const Vector3 position =
                   target.position - sites[n_others == sites.size() ? i : random() % sites.size()];
                 sources.is_far(position))
-              views.push_back({position, target.normal});
+              views.push_back({position, target.normal, target.has_value});
         }
       return views;
     }
@@ -111,8 +113,7 @@ namespace bragg::internal
       multiply(sources.strengths.view(), unknowns.view(), strengths.view());
       multiply(exact.view(), unknowns.view(), errors.view());
       const double size = frobenius_norm(errors.view());
-      simd::add_point_interactions(sources.kernel, make_batch(trials), sources.points,
-                                   fields.view());
+      add_point_fields(sources.kernel, trials, sources.points, fields.view());
       multiply(fields.view(), strengths.view(), errors.view(), -1., 1.);
       return size == 0 ? 0 : frobenius_norm(errors.view()) / size;
     }
@@ -158,8 +159,7 @@ namespace bragg::internal
         for (std::size_t i = 0; i < candidates.size(); i += 2)
           candidates[i].normal = -1 * candidates[i].normal;
         Matrix fields(n_samples, n_samples);
-        simd::add_point_interactions(result.kernel, make_batch(samples), make_batch(candidates),
-                                     fields.view());
+        add_point_fields(result.kernel, samples, candidates, fields.view());
         weigh_by_distance(fields.view(), samples, result.ball);
         const std::vector<unsigned int> chosen =
           select_columns(fields.view(), equation.tolerance / 4);
@@ -173,7 +173,7 @@ namespace bragg::internal
             copy(fields.view().columns(candidate, 1), basis.view().columns(points.size(), 1));
             points.push_back(candidates[candidate]);
           }
-        result.points = make_batch(points);
+        result.points = std::move(points);
 
         Matrix exact(n_samples, dofs.size());
         add_potentials(discretization, equation, samples, piece, exact.view(), path);

@@ -2,6 +2,7 @@
 #include <bragg/error.h>
 #include <bragg/operators/block_convolution.h>
 #include <bragg/operators/body_inverse.h>
+#include <bragg/operators/body_term.h>
 #include <bragg/operators/cell_outline.h>
 #include <bragg/operators/dense_operator.h>
 #include <bragg/operators/patch_preconditioner.h>
@@ -40,7 +41,7 @@ namespace bragg::internal
         const bool   is_free         = settings.preconditioner == PreconditionerType::automatic;
         const auto   fits_with       = [&](const PreconditionerPlan &preconditioner) {
           // A factorization does not pay if it takes longer than the iterations it could save.
-          if (is_free && preconditioner.bodies &&
+          if (is_free && preconditioner.bodies && !needs_bodies() &&
               preconditioner.cost.assembly_seconds >
                 2 * machine::affordable_factorization_seconds +
                   4 * machine::typical_iterations * product_seconds)
@@ -59,9 +60,9 @@ namespace bragg::internal
             if (!is_free)
               return;
           }
-        if (((is_single && is_free) ||
+        if (((is_single && is_free && equation.terms.empty()) ||
              std::none_of(preconditioners.begin(), preconditioners.end(), fits_with)) &&
-            (is_free || settings.preconditioner == PreconditionerType::patch))
+            (is_free || settings.preconditioner == PreconditionerType::patch) && !needs_bodies())
           fits_with({PreconditionerType::patch, std::nullopt,
                      patch_preconditioner_cost(*discretization, equation)});
       }
@@ -106,6 +107,14 @@ namespace bragg::internal
       }
 
     private:
+      /** Patches know nothing of the terms. */
+      bool
+      needs_bodies() const
+      {
+        return std::any_of(equation.terms.begin(), equation.terms.end(),
+                           [](const auto &term) { return term->has_own_rows(); });
+      }
+
       bool
       add_if_it_fits(const Plan &plan)
       {
@@ -191,7 +200,8 @@ namespace bragg::internal
             return false;
           // A factorization pays while its time is small, in all or for each unknown.
           const double seconds = BodyInverse::cost(*bodies, precision).assembly_seconds;
-          return seconds < machine::affordable_factorization_seconds +
+          return !equation.terms.empty() ||
+                 seconds < machine::affordable_factorization_seconds +
                              static_cast<double>(discretization->n_dofs()) /
                                machine::unknowns_per_affordable_second;
         };
@@ -201,6 +211,15 @@ namespace bragg::internal
           preconditioners.push_back(body_preconditioner(Type::cell, cells));
         if (type == Type::none)
           preconditioners.emplace_back();
+        if (needs_bodies() && type == Type::patch)
+          throw Error("Solver/Preconditioner = patch does not work for a part with a Material. Set "
+                      "it to auto.");
+        if (needs_bodies() && preconditioners.empty())
+          throw Error("A cell with a Material is factorized, and may have " +
+                      std::to_string(max_body_size) +
+                      " unknowns, or twice as many for each mirror plane. This one has " +
+                      std::to_string(discretization->n_dofs_per_cell()) +
+                      ". Build the body of several cells, or allow a larger error.");
       }
 
       const std::shared_ptr<const Discretization> &discretization;

@@ -2,6 +2,7 @@
 #include <bragg/assembly/element_integrator.h>
 #include <bragg/numerics/factorizations.h>
 #include <bragg/numerics/parallel.h>
+#include <bragg/operators/body_term.h>
 #include <bragg/operators/dense_operator.h>
 #include <bragg/operators/post_far_field.h>
 
@@ -173,13 +174,55 @@ namespace bragg::internal
       return mirrors.normals.size() == outline.mirror_normals.size();
     }
 
-    /** Sets one body's V and U. Returns the larger of their relative errors. */
+    /**
+     * Sets the moments of a body's unknowns, given @p radiate(e, samples, fields) for its elements.
+     * Returns their relative error.
+     */
+    template <typename Radiate>
     double
+    fit_elements(const PieceDofs &dofs,
+                 const PostGrid  &grid,
+                 const Window    &window,
+                 const Radiate   &radiate,
+                 SectorMatrix    &factor)
+    {
+      std::vector<std::array<double, 2>> errors(dofs.elements.size());
+      parallel_for(dofs.elements.size(), [&](const std::size_t e) {
+        const std::size_t first = dofs.first_dof[e];
+        const std::size_t count = dofs.first_dof[e + 1] - first;
+        if (factor.columns->orbit_from(first) == nullptr)
+          return;
+        const auto [low, high] = extent(dofs.elements[e], grid);
+        const int first_step =
+          std::clamp<int>(static_cast<int>(std::lround((low + high - window.length) / 2)), 0,
+                          grid.n_steps - window.length);
+        const std::vector<Target> samples = window.samples_at(first_step);
+        Matrix                    fields(samples.size(), count);
+        Matrix                    moments(grid.rank(), count);
+        radiate(e, samples, fields.view());
+        if (frobenius_norm(fields.view()) != 0)
+          errors[e] = window.fit(
+            fields.view(),
+            moments.view().rows(first_step * grid.ring.size(),
+                                (window.length + 2 * PostGrid::margin) * grid.ring.size()),
+            e);
+        factor.set_columns(first, moments.view());
+      });
+
+      std::array<double, 2> sums = {};
+      for (const auto &[misfit, field] : errors)
+        sums = {sums[0] + misfit, sums[1] + field};
+      return sums[0] == 0 ? 0 : std::sqrt(sums[0] / sums[1]);
+    }
+
+    /** Sets one body's V and U. Returns whether both are within the relative error. */
+    bool
     fit_body(const Discretization &bodies,
              const std::size_t     body,
              const Equation       &equation,
              const PostGrid       &grid,
              const Window         &window,
+             const double          error,
              SectorMatrix         &outgoing,
              SectorMatrix         &incoming)
     {
@@ -188,54 +231,38 @@ namespace bragg::internal
       sampled.tolerance /= 2; // Quadrature errors are not of low rank.
       sampled.value_weight      = 1.;
       sampled.derivative_weight = 0.;
-      std::vector<std::array<std::array<double, 2>, 2>> errors(dofs.elements.size());
-      parallel_for(dofs.elements.size(), [&](const std::size_t e) {
-        const std::size_t first = dofs.first_dof[e];
-        const std::size_t count = dofs.first_dof[e + 1] - first;
-        if (outgoing.columns->orbit_from(first) == nullptr)
-          return;
-        const auto [low, high] = extent(dofs.elements[e], grid);
-        const int first_step =
-          std::clamp<int>(static_cast<int>(std::lround((low + high - window.length) / 2)), 0,
-                          grid.n_steps - window.length);
-        const std::vector<Target> samples = window.samples_at(first_step);
-        for (unsigned int side = 0; side < 2; ++side)
-          {
-            // By reciprocity, a row of the operator is the field of a source at its collocation
-            // point.
-            Matrix fields(samples.size(), count);
-            if (side == 0)
-              ElementIntegrator(sampled).add(
-                dofs.elements[e], equation.layers[bodies.structure.pieces[body].surfaces[e]],
-                samples, -1, 1., fields.view());
-            else
-              simd::add_point_interactions(
-                grid.green.kernel(Path::direct,
-                                  {equation.value_weight, 0., equation.derivative_weight, 0.}),
-                make_batch(samples),
-                make_batch(
-                  {&dofs.collocation_points[first], &dofs.collocation_points[first] + count}),
-                fields.view());
-            Matrix moments(grid.rank(), count);
-            errors[e][side] = window.fit(
-              fields.view(),
-              moments.view().rows(first_step * grid.ring.size(),
-                                  (window.length + 2 * PostGrid::margin) * grid.ring.size()),
-              e);
-            (side == 0 ? outgoing : incoming).set_columns(first, moments.view());
-          }
-      });
+      const auto fit_layers = [&](const std::vector<LayerWeights> &layers, SectorMatrix &factor) {
+        return fit_elements(
+          dofs, grid, window,
+          [&](const std::size_t e, const std::vector<Target> &samples, const MatrixView fields) {
+            ElementIntegrator(sampled).add(dofs.elements[e],
+                                           layers[bodies.structure.pieces[body].surfaces[e]],
+                                           samples, -1, 1., fields);
+          },
+          factor);
+      };
+      // By reciprocity, a row of the operator is the field of a source at its collocation point.
+      const auto of_rows = [&](const std::size_t e, const std::vector<Target> &samples,
+                               const MatrixView fields) {
+        const Target *first = &dofs.collocation_points[dofs.first_dof[e]];
+        add_point_fields(grid.green.kernel(Path::direct, {equation.value_weight, 0.,
+                                                          equation.derivative_weight, 0.}),
+                         samples, {first, first + fields.n_columns}, fields);
+      };
+      if (!(fit_layers(equation.layers, outgoing) <= error &&
+            fit_elements(dofs, grid, window, of_rows, incoming) <= error))
+        return false;
 
-      double largest = 0;
-      for (unsigned int side = 0; side < 2; ++side)
-        {
-          std::array<double, 2> sums = {};
-          for (const auto &of_element : errors)
-            sums = {sums[0] + of_element[side][0], sums[1] + of_element[side][1]};
-          if (!(sums[0] <= largest * largest * sums[1]))
-            largest = std::sqrt(sums[0] / sums[1]);
-        }
-      return largest;
+      for (const auto &term : equation.terms)
+        term->add_radiation(
+          bodies, body,
+          [&](const std::vector<LayerWeights> &layers) {
+            SectorMatrix moments(outgoing.rows, outgoing.columns, Precision::full);
+            fit_layers(layers, moments);
+            return moments;
+          },
+          outgoing);
+      return true;
     }
   } // namespace
 
@@ -267,9 +294,8 @@ namespace bragg::internal
                               bodies.sectors[body] :
                               std::make_shared<SectorBasis>(discretization.pieces[body].size()),
                             equation.precision());
-        const double found = fit_body(discretization, body, equation, grid, window,
-                                      factors[0].back(), factors[1].back());
-        if (!(found <= error))
+        if (!fit_body(discretization, body, equation, grid, window, error, factors[0].back(),
+                      factors[1].back()))
           return nullptr;
       }
     return std::make_shared<FarField>(

@@ -179,11 +179,11 @@ namespace bragg::internal
         const Complex mixing(0, 1 / std::hypot(equation.green.modulus(),
                                                1 / norm(all[0].position - proxies[0].position)));
         Matrix        fields(all.size(), size);
-        simd::add_point_interactions(
+        add_point_fields(
           equation.green.kernel(path, {equation.value_weight, equation.derivative_weight,
                                        mixing * equation.value_weight,
                                        mixing * equation.derivative_weight}),
-          make_batch(all), make_batch(proxies), fields.view());
+          all, proxies, fields.view());
         fields = transposed(fields.view());
 
         const std::size_t n_candidates = std::min(all.size(), 2 * size);

@@ -1,5 +1,6 @@
 #include <bragg/assembly/blocks.h>
 #include <bragg/numerics/factorizations.h>
+#include <bragg/operators/body_term.h>
 #include <bragg/operators/far_samples.h>
 #include <bragg/operators/skeleton_basis.h>
 
@@ -64,7 +65,7 @@ namespace bragg::internal
 
     Matrix
     interactions(const Kernel              &kernel,
-                 const PointBatch          &samples,
+                 const std::vector<Target> &samples,
                  const std::vector<Target> &sources)
     {
       constexpr std::size_t chunk = 32;
@@ -73,9 +74,8 @@ namespace bragg::internal
       for (std::size_t first = 0; first < sources.size(); first += chunk)
         {
           const std::size_t count = std::min(chunk, sources.size() - first);
-          simd::add_point_interactions(kernel, samples,
-                                       make_batch({&sources[first], &sources[first] + count}),
-                                       result.view().columns(first, count));
+          add_point_fields(kernel, samples, {&sources[first], &sources[first] + count},
+                           result.view().columns(first, count));
         }
       return result;
     }
@@ -208,13 +208,13 @@ namespace bragg::internal
                   const double    unknowns_per_rank,
                   const bool      is_one_body)
     {
-      if (!equation.include_jump)
-        return 0.5;
       double layer_scale = 0;
       for (const LayerWeights &layer : equation.layers)
         layer_scale = std::max(layer_scale, std::abs(layer.double_layer));
       const double mean_field =
         frobenius_norm(column_probes.view()) / std::sqrt(column_probes.n_rows() * n_probes);
+      if (!equation.include_jump || mean_field == 0)
+        return 0.5;
       const double weakness =
         layer_scale / (8 * mean_field * std::sqrt(std::max(1., unknowns_per_rank / 3)));
       // The errors vary quickly, so the differentiated equation magnifies them.
@@ -241,7 +241,7 @@ namespace bragg::internal
                                  const Complex derivative_weight) {
         return at_samples(samples, green, [&](const std::vector<Target> &targets, const Path path) {
           return interactions(sample_kernel(green, path, mixing, value_weight, derivative_weight),
-                              make_batch(targets), points);
+                              targets, points);
         });
       };
 
@@ -268,13 +268,28 @@ namespace bragg::internal
       std::vector<Matrix> rows;
       for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
         {
-          const PieceDofs &piece = discretization.pieces[p];
-          columns.push_back(
-            at_samples(samples, green, [&](const std::vector<Target> &targets, const Path path) {
-              Matrix block(targets.size(), piece.size());
-              add_potentials(discretization, sampled, targets, p, block.view(), path);
-              return block;
-            }));
+          const PieceDofs &piece   = discretization.pieces[p];
+          const auto       radiate = [&](const std::vector<LayerWeights> &layers) {
+            sampled.layers = layers;
+            return at_samples(
+                    samples, green, [&](const std::vector<Target> &targets, const Path path) {
+                Matrix block(targets.size(), piece.size());
+                add_potentials(discretization, sampled, targets, p, block.view(), path);
+                return block;
+              });
+          };
+          columns.push_back(radiate(equation.layers));
+          for (const auto &term : equation.terms)
+            {
+              SectorMatrix sum(columns[p].view(), Precision::full);
+              term->add_radiation(
+                discretization, p,
+                [&](const auto &layers) {
+                  return SectorMatrix(radiate(layers).view(), Precision::full);
+                },
+                sum);
+              columns[p] = sum.dense();
+            }
           rows.push_back(
             fields_of(piece.collocation_points, equation.value_weight, equation.derivative_weight));
         }

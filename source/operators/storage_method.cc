@@ -1,5 +1,6 @@
 #include <bragg/error.h>
 #include <bragg/operators/bloch_preconditioner.h>
+#include <bragg/operators/body_term.h>
 #include <bragg/operators/dense_operator.h>
 #include <bragg/operators/post_far_field.h>
 #include <bragg/operators/potentials.h>
@@ -72,6 +73,34 @@ namespace bragg::internal
           make_fmm_operator(task.discretization, task.equation, task.settings.truncation_number),
           *task.discretization, task.equation)};
       }
+    };
+
+    /** Any of the others for the integrals, and an operator for each of the equation's terms. */
+    struct MethodWithTerms : StorageMethod
+    {
+      MethodWithTerms(const Method name, const Task &task)
+        : StorageMethod(name, task)
+        , integrals(
+            create(name, {task.discretization, without_terms(task.equation), task.settings}))
+      {
+        // A term is taken to cost what the integrals do.
+        for (std::size_t t = 0; t <= task.equation.terms.size(); ++t)
+          cost = cost + integrals->cost;
+        notes = integrals->notes;
+      }
+
+      Assembly
+      assemble(const double spare_bytes) const override
+      {
+        const std::shared_ptr<const Operator> matrix = integrals->assemble(spare_bytes).matrix;
+        if (!matrix)
+          return {};
+        return {
+          with_terms(matrix, task.discretization, task.equation,
+                     spare_bytes + cost.bytes - static_cast<double>(matrix->memory_consumption()))};
+      }
+
+      const std::shared_ptr<const StorageMethod> integrals;
     };
 
     /** The methods of the form S + U K V. */
@@ -274,6 +303,8 @@ namespace bragg::internal
   std::shared_ptr<const StorageMethod>
   StorageMethod::create(const Method name, const Task &task)
   {
+    if (!task.equation.terms.empty())
+      return std::make_shared<MethodWithTerms>(name, task);
     if (name == Method::bem)
       return std::make_shared<DenseMethod>(task);
     if (name == Method::fmm)

@@ -16,6 +16,15 @@ namespace bragg::plugins
                  const double                 metres_per_unit,
                  std::vector<std::string>     groups)
   {
+    return read_mesh_file(file, metres_per_unit, std::move(groups), false);
+  }
+
+  SurfaceMesh
+  read_mesh_file(const std::filesystem::path &file,
+                 const double                 metres_per_unit,
+                 std::vector<std::string>     groups,
+                 const bool                   may_be_open)
+  {
     std::transform(groups.begin(), groups.end(), groups.begin(), unquoted);
     try
       {
@@ -27,7 +36,7 @@ namespace bragg::plugins
              std::any_of(bytes.begin(), bytes.end(),
                          [](const unsigned char c) { return c > 127; })))
           bytes = decode_text(std::move(bytes));
-        return SurfaceMesh(mesh_file::read_mesh(bytes, metres_per_unit, groups));
+        return SurfaceMesh(mesh_file::read_mesh(bytes, metres_per_unit, groups, may_be_open));
       }
     catch (const Error &error)
       {

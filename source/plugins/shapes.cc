@@ -166,6 +166,14 @@ namespace bragg::plugins
     };
   }
 
+  dealii::Tensor<1, 3>
+  Prism::across(const dealii::Tensor<1, 3> &axis)
+  {
+    const dealii::Tensor<1, 3> direction = dealii::cross_product_3d(
+      dealii::Point<3>::unit_vector(std::abs(axis[1]) < 0.9 ? 1 : 2), axis);
+    return 1 / direction.norm() * direction;
+  }
+
   void
   PrismPart::parse_parameters(dealii::ParameterHandler &prm, const Context &context)
   {
@@ -192,7 +200,9 @@ namespace bragg::plugins
       add_elements(prism, region, {-top, -top}, "bottom", data);
     for (const Prism::Region &region : prism.regions)
       add_elements(prism, region, {top, top}, "top", data);
-    data.is_flipped = orient_outwards(data.elements);
+    data.may_be_open = prism.regions.empty();
+    data.is_flipped =
+      data.may_be_open ? std::vector<bool>(data.elements.size()) : orient_outwards(data.elements);
     return SurfaceMesh(std::move(data));
   }
 } // namespace bragg::plugins

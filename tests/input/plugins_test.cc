@@ -100,6 +100,7 @@ namespace bragg::tests
                 table_of_entries(kind.declare_parameters);
       return text + plugin_chapter<plugins::Part>(part_sections) +
              plugin_chapter<plugins::Surface>(surface_sections) +
+             plugin_chapter<plugins::Material>(material_sections) +
              plugin_chapter<plugins::Source>(source_sections) +
              plugin_chapter<plugins::Receivers>(receiver_sections);
     }

@@ -4,6 +4,7 @@
 #include <bragg/acoustics/incident_field.h>
 #include <bragg/assembly/discretization.h>
 #include <bragg/assembly/equation.h>
+#include <bragg/geometry/wetting.h>
 
 #include <functional>
 #include <memory>
@@ -13,6 +14,17 @@
 
 namespace bragg::internal
 {
+  struct Problem;
+
+  /** What sets the viscous and thermal layers on hard surfaces. */
+  struct BoundaryLayers
+  {
+    /** In pascal seconds. */
+    double viscosity           = 0;
+    double prandtl_number      = 0;
+    double heat_capacity_ratio = 0;
+  };
+
   struct Medium
   {
     double speed_of_sound = 343;
@@ -20,6 +32,43 @@ namespace bragg::internal
 
     /** In decibels per kilometre, at a frequency in hertz. Empty in a lossless medium. */
     std::function<double(double)> attenuation = {};
+
+    std::optional<BoundaryLayers> boundary_layers = {};
+
+    /** In metres, and zero without boundary layers. */
+    double
+    viscous_thickness(const double frequency) const
+    {
+      return boundary_layers ? std::sqrt(boundary_layers->viscosity / (pi * frequency * density)) :
+                               0;
+    }
+  };
+
+  /** The inside of a part that sound enters, at one frequency. */
+  struct Region
+  {
+    /** In a solid, that of the waves which the mesh on its surface must follow. */
+    Complex wavenumber;
+
+    /** Over the medium's. */
+    Complex relative_density = 1.;
+
+    /** If so, the ground holds it from below, as a rigid plane or a soft one. */
+    bool touches_ground = false;
+
+    /** Whether it touches neither other sites nor the ground. */
+    bool is_within_cell = false;
+
+    /** Empty for a fluid. A solid's term fills the rows of the twins that have it at their back. */
+    std::function<std::shared_ptr<const BodyTerm>(const Problem &, unsigned int)> make_solid_term =
+      {};
+
+    /** Waves that die out quickly leave no pattern on the surface. */
+    double
+    surface_wavenumber() const
+    {
+      return wavenumber.real() - wavenumber.imag();
+    }
   };
 
   /** A boundary condition at one frequency. The default is rigid. */
@@ -33,6 +82,15 @@ namespace bragg::internal
 
     /** If given, it holds instead of the other two. */
     std::optional<Complex> pressure;
+
+    /** Of a sheet, or of the facing between two regions. Normalised too, and may be infinite. */
+    std::optional<Complex> sheet_impedance = {};
+
+    bool
+    is_hard() const
+    {
+      return admittance == 0. && !pressure && !sheet_impedance;
+    }
   };
 
   /** Burton and Miller's weight of the differentiated equation. */
@@ -67,7 +125,28 @@ namespace bragg::internal
     /** Of an impedance ground. Set it with set_ground_admittance(). */
     std::shared_ptr<const GroundWave> ground_wave = {};
 
-    /** omega / c, without the attenuation. */
+    /** The meaning of Piece::surfaces, and regions 1, 2, ... */
+    Wettings            wettings = Wettings();
+    std::vector<Region> regions  = {};
+
+    /** The one whose Green's function, equation and field are meant. */
+    unsigned int region = 0;
+
+    /** The same elements and unknowns, as a fluid region sees them. */
+    Problem
+    inside(unsigned int other_region) const;
+
+    /** Another mesh of this model, as the region sees it. */
+    std::shared_ptr<const Discretization>
+    seen_from_region(const Discretization &mesh) const;
+
+    Complex
+    relative_density(const unsigned int of_region) const
+    {
+      return of_region == 0 ? 1. : regions[of_region - 1].relative_density;
+    }
+
+    /** omega / c of the medium, without the attenuation. */
     double
     wavenumber() const
     {
@@ -90,23 +169,34 @@ namespace bragg::internal
   Problem
   at_rest(Problem problem);
 
-
-  /**
-   * The operator of the problem. The unknown is the pressure, or a multiple of its normal
-   * derivative where the pressure is prescribed.
-   */
+  /** The operator of the problem. Traces tells what its unknowns stand for. */
   Equation
   burton_miller_equation(const Problem &problem);
 
-  /** The total pressure and its derivative into the fluid, at every collocation point. */
+  /** A pressure and its derivative along the normal, at every collocation point. */
   struct SurfaceField
   {
     ComplexVector pressure;
     ComplexVector normal_derivative;
   };
 
+  /**
+   * For each column, the densities whose layers make the scattered field in the medium, or the
+   * whole field in another region. On opaque surfaces they are the total pressure and its
+   * derivative. Only the columns that are @p driven have the prescribed values.
+   */
+  std::vector<SurfaceField>
+  surface_fields(const Problem &problem, ConstMatrixView unknowns, const std::vector<bool> &driven);
+
   SurfaceField
   surface_field(const Problem &problem, const ComplexVector &unknowns);
+
+  /**
+   * The same for the total field in front of each element, in whatever region. On a sheet the
+   * pressure is that in front minus that behind, and on a twin it is that behind.
+   */
+  std::vector<SurfaceField>
+  wetted_fields(const Problem &problem, ConstMatrixView unknowns, const std::vector<bool> &driven);
 } // namespace bragg::internal
 
 #endif

@@ -32,6 +32,9 @@ namespace bragg::internal
 
       /** Whether edges stay plain where that meets the error, which keeps more sites alike. */
       bool spares_edges = false;
+
+      /** For regions 1, 2, ...: how fast the waves in them vary along their surface. */
+      std::vector<double> inner_wavenumbers = {};
     };
 
     /** A first guess, from the geometry and the goal alone. */
@@ -45,6 +48,14 @@ namespace bragg::internal
     refine(Indicators indicators, double factor);
 
   private:
+    /** An element for each leaf, and so without twins. */
+    Structure
+    cut_out_leaves() const;
+
+    /** The larger of those on the leaf's two sides. */
+    double
+    wavenumber(const Leaf &leaf) const;
+
     /** The length of a leaf along a direction, and the angle through which it turns. */
     std::array<double, 2>
     measure(const Leaf &leaf, unsigned int direction) const;

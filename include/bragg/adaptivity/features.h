@@ -34,7 +34,8 @@ namespace bragg::internal
   std::vector<std::vector<Narrows>>
   find_narrows(const Structure &frame, const std::vector<Patch> &patches);
 
-  /** The radius of the largest ball inside a body, or somewhat more. */
+  /** The radius of the largest ball inside a body, or somewhat more. Sheets alone give their size.
+   */
   double
   largest_inner_radius(const Structure &frame, const std::vector<Patch> &patches);
 } // namespace bragg::internal

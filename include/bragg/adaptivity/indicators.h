@@ -23,13 +23,15 @@ namespace bragg::internal
     double of_residuals = 0;
   };
 
-  /** Solves the transposed system once. */
+  /** Solves the transposed system once. Each of the functional's points lies in one of @p regions.
+   */
   Contributions
-  weigh_highest_polynomials(const Problem      &problem,
-                            const SystemSolver &system,
-                            ConstMatrixView     solutions,
-                            ConstMatrixView     right_hand_sides,
-                            const Functional   &functional);
+  weigh_highest_polynomials(const Problem                   &problem,
+                            const SystemSolver              &system,
+                            ConstMatrixView                  solutions,
+                            ConstMatrixView                  right_hand_sides,
+                            const Functional                &functional,
+                            const std::vector<unsigned int> &regions);
 
   /** Their squared norms, for an error on the surface itself. */
   Indicators

@@ -2,6 +2,7 @@
 #define bragg_adaptivity_patches_h
 
 #include <bragg/assembly/discretization.h>
+#include <bragg/geometry/wetting.h>
 
 #include <map>
 
@@ -28,7 +29,7 @@ namespace bragg::internal
   /** A piece of the surface as drawn. A triangle counts as a square that is collapsed at v = 1. */
   struct Patch
   {
-    Patch(const Element &element, unsigned int surface, unsigned int piece);
+    Patch(const Element &element, unsigned int surface, const Wetting &wetting, unsigned int piece);
 
     /** On the unit square, and relative to the site. */
     SurfacePoint
@@ -43,6 +44,7 @@ namespace bragg::internal
     Element         element;
     ElementGeometry geometry;
     unsigned int    surface;
+    Wetting         wetting;
 
     /** Of the Structure that it comes from. */
     unsigned int piece;
@@ -84,7 +86,10 @@ namespace bragg::internal
   /** What an adaptive mesh needs to know of a structure. None of it depends on the frequency. */
   struct Patches
   {
-    explicit Patches(const Structure &structure);
+    explicit Patches(const Structure &structure, Wettings wettings = Wettings());
+
+    /** Twins get no patches. */
+    Wettings wettings;
 
     /** Its pieces keep their sites and parts, but no elements. */
     Structure          frame;

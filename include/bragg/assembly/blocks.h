@@ -28,6 +28,13 @@ namespace bragg::internal
                  MatrixView                 block,
                  Path                       path = Path::direct);
 
+  /** block(i, j) += kernel(target i, source j), without the values that either does not have. */
+  void
+  add_point_fields(const Kernel              &kernel,
+                   const std::vector<Target> &targets,
+                   const std::vector<Target> &sources,
+                   MatrixView                 block);
+
   PointBatch
   make_batch(const std::vector<Target> &targets, const Placement &placement = {});
 } // namespace bragg::internal

@@ -17,6 +17,15 @@ namespace bragg::internal
 
     /** Derivatives are along this: at a collocation point, the normal times the coupling share. */
     Vector3 normal;
+
+    /** If not, only the derivative counts. Without a normal too, the target's row stays empty. */
+    bool has_value = true;
+
+    bool
+    is_mute() const
+    {
+      return !has_value && dot(normal, normal) == 0;
+    }
   };
 
   /** An element in the form that quadrature works on. */

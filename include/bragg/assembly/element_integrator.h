@@ -25,7 +25,7 @@ namespace bragg::internal
      *
      * If the element's own collocation points are among the targets, they must be consecutive and
      * in order, starting at @p first_own_target. They get the singular integrals and the free
-     * term. Pass a negative number otherwise.
+     * term, or if they are mute, those of its twin do. Pass a negative number otherwise.
      */
     void
     add(const ElementGeometry     &element,

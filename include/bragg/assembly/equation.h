@@ -14,7 +14,13 @@ namespace bragg::internal
   {
     Complex single_layer;
     Complex double_layer;
+
+    /** What it adds to the value and to the derivative at its own point, beside the free term. */
+    Complex own_value      = 0.;
+    Complex own_derivative = 0.;
   };
+
+  class BodyTerm;
 
   /**
    * Selects a boundary integral operator at one frequency. With the Green's function G and shape
@@ -48,12 +54,19 @@ namespace bragg::internal
 
     Precision least_precision = Precision::single;
 
+    /** What materials add. Only assemble_system() heeds them, and no function of this layer. */
+    std::vector<std::shared_ptr<const BodyTerm>> terms = {};
+
     Complex
-    jump(const LayerWeights &weights, const double coupling_share = 1) const
+    jump(const LayerWeights &weights,
+         const double        coupling_share = 1,
+         const bool          has_value      = true) const
     {
-      return include_jump ? 0.5 * (coupling_share * derivative_weight * weights.single_layer -
-                                   value_weight * weights.double_layer) :
-                            Complex();
+      if (!include_jump)
+        return 0.;
+      return coupling_share * derivative_weight *
+               (weights.own_derivative + 0.5 * weights.single_layer) +
+             (has_value ? value_weight : 0.) * (weights.own_value - 0.5 * weights.double_layer);
     }
   };
 } // namespace bragg::internal

@@ -61,7 +61,7 @@ namespace bragg::internal
     Target
     target(const Target &original) const
     {
-      return {point(original.position), direction(original.normal)};
+      return {point(original.position), direction(original.normal), original.has_value};
     }
   };
 } // namespace bragg::internal

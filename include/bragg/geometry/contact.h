@@ -58,6 +58,13 @@ namespace bragg::internal
    */
   Contact
   find_contact(const Solid &first, const Solid &second, const Vector3 &shift);
+
+  /**
+   * Whether @p inner lies within @p host, which is moved by @p shift. If so, returns those of its
+   * elements that are flush with the host's surface.
+   */
+  std::optional<Covers>
+  find_nesting(const Solid &inner, const Solid &host, const Vector3 &shift);
 } // namespace bragg::internal
 
 #endif

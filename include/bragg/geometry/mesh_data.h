@@ -33,6 +33,9 @@ namespace bragg::internal
 
     /** Repairs and hints, for the log. */
     std::vector<std::string> notes;
+
+    /** If so, the elements are as drawn: nobody has checked that they close, nor turned them. */
+    bool may_be_open = false;
   };
 } // namespace bragg::internal
 

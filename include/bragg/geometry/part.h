@@ -1,17 +1,26 @@
 #ifndef bragg_geometry_part_h
 #define bragg_geometry_part_h
 
-#include <bragg/geometry/structure.h>
+#include <bragg/geometry/wetting.h>
 
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
 namespace bragg::internal
 {
-  /** Closed solids on some of the lattice's sites, before touching faces are dropped. */
+  /** Bodies or sheets on some of the lattice's sites, before touching faces are dropped. */
   struct Part
   {
+    enum class Kind
+    {
+      opaque,
+      elastic,
+      fluid,
+      sheet
+    };
+
     std::string name;
 
     /** Positioned relative to the site, with normals out of the solid. */
@@ -22,6 +31,23 @@ namespace bragg::internal
 
     /** Ascending site numbers. */
     std::vector<unsigned int> sites;
+
+    Kind kind = Kind::opaque;
+
+    /** Of an elastic or a fluid part, counted from 1. */
+    unsigned int region = 0;
+
+    bool is_closed = true;
+  };
+
+  /** What build_structure() finds out about the parts that sound enters. */
+  struct Interiors
+  {
+    Wettings wettings = Wettings();
+
+    /** The regions that stand on the ground, and those that meet a part on another site. */
+    std::set<unsigned int> on_ground    = {};
+    std::set<unsigned int> across_cells = {};
   };
 
   enum class ExposedEnds
@@ -33,16 +59,20 @@ namespace bragg::internal
   /**
    * Drops the faces that touch a neighbour or lie in the ground, and sorts the others into pieces.
    * Throws an Error that gives the place if bodies cross each other or the ground. Appends to
-   * @p notes what the log should say.
+   * @p notes what the log should say. Parts that are not opaque need @p interiors.
    */
   Structure
   build_structure(const Lattice               &lattice,
                   const std::optional<Ground> &ground,
                   const std::vector<Part>     &parts,
                   ExposedEnds                  exposed_ends,
-                  std::vector<std::string>    &notes);
+                  std::vector<std::string>    &notes,
+                  Interiors                   *interiors = nullptr);
 
-  /** For each point, the index of the part whose solid holds it, if there is one. */
+  /**
+   * For each point, the index of the innermost part that holds it or has it on its surface, if
+   * there is one. Sheets do not count.
+   */
   std::vector<std::optional<unsigned int>>
   find_enclosing_parts(const Lattice              &lattice,
                        const std::vector<Part>    &parts,

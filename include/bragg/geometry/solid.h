@@ -31,8 +31,9 @@ namespace bragg::internal
   class Solid
   {
   public:
-    /** The @p elements, of which there are some, must outlive this object. */
-    explicit Solid(const std::vector<Element> &elements);
+    /** The @p elements, of which there are some, must outlive this object. Open ones have no
+     * inside. */
+    explicit Solid(const std::vector<Element> &elements, bool is_closed = true);
 
     /**
      * Where a point lies relative to the curved surface itself. It is on the surface if it is
@@ -50,6 +51,7 @@ namespace bragg::internal
     }
 
     const std::vector<Element>    &elements;
+    const bool                     is_closed;
     const Topology                 topology;
     const std::vector<BezierPatch> patches;
 

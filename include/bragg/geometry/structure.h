@@ -10,6 +10,18 @@
 
 namespace bragg::internal
 {
+  /** What of the integral equation is imposed at an element's collocation points. */
+  enum class Collocation : unsigned char
+  {
+    value_and_derivative,
+
+    /** On a sheet, whose mean pressure is no unknown. */
+    derivative,
+
+    /** The rows belong to the equation of another region. */
+    none
+  };
+
   /** How the pressure on an element is expanded and solved for. */
   struct ElementSpace
   {
@@ -20,6 +32,8 @@ namespace bragg::internal
 
     /** Along u and v of a quadrilateral. */
     std::array<Grading, 2> gradings = {};
+
+    Collocation collocation = Collocation::value_and_derivative;
   };
 
   /**

@@ -6,9 +6,23 @@
 
 namespace bragg::internal
 {
-  /** The ground, or a part at some lattice offset, which hides faces of a part. */
+  /** The ground, or a part at some lattice offset, which covers faces of a part. */
   struct Toucher
   {
+    enum class Effect
+    {
+      hides,
+
+      /** The faces stay, and have the toucher's region in front. */
+      wets,
+
+      /** The same, unless something nearer does. */
+      encloses,
+
+      /** They lie in the surface of what encloses them, and something else must cover them. */
+      is_flush
+    };
+
     /** "the ground" or "part 'NAME'". */
     std::string name;
 
@@ -16,6 +30,12 @@ namespace bragg::internal
 
     /** For each of the touched part's sites, whether this is there. */
     std::vector<bool> is_present;
+
+    Effect       effect = Effect::hides;
+    unsigned int region = 0;
+
+    /** Of two that enclose a part, the smaller is the nearer. */
+    double size = 0;
   };
 
   /**
@@ -27,7 +47,8 @@ namespace bragg::internal
                       const std::optional<Ground> &ground,
                       const std::vector<Part>     &parts,
                       ExposedEnds                  exposed_ends,
-                      std::vector<std::string>    &notes);
+                      std::vector<std::string>    &notes,
+                      Interiors                   &interiors);
 
   /** "Part 'NAME' on site i, j, k", with @p start in place of "Part". */
   std::string

@@ -72,6 +72,10 @@ namespace bragg::internal
    */
   std::vector<bool>
   orient_outwards(std::vector<Element> &elements, const std::vector<ElementGroup> &groups = {});
+
+  /** Lets the elements of sheets face as their neighbours do. Returns whether they are closed. */
+  bool
+  orient_sheets(std::vector<Element> &elements);
 } // namespace bragg::internal
 
 #endif

@@ -29,6 +29,7 @@ namespace bragg::internal
 
   extern const SectionKind part_sections;
   extern const SectionKind surface_sections;
+  extern const SectionKind material_sections;
   extern const SectionKind source_sections;
   extern const SectionKind receiver_sections;
 } // namespace bragg::internal

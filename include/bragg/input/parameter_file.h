@@ -3,6 +3,7 @@
 
 #include <bragg/input/declarations.h>
 #include <bragg/input/section.h>
+#include <bragg/plugins/material.h>
 #include <bragg/plugins/part.h>
 #include <bragg/plugins/receivers.h>
 #include <bragg/plugins/source.h>
@@ -49,15 +50,19 @@ namespace bragg::internal
     Section &
     operator[](const std::string &name);
 
-    /** Forgets a surface that an override has put out of use. */
+    /** Forgets a surface or a material that an override has put out of use. */
     void
     remove_surface(const std::string &name);
+
+    void
+    remove_material(const std::string &name);
 
     std::string
     print(bool as_template) const;
 
     std::vector<NamedPlugin<plugins::Part>>      parts;
     std::vector<NamedPlugin<plugins::Surface>>   surfaces;
+    std::vector<NamedPlugin<plugins::Material>>  materials;
     std::vector<NamedPlugin<plugins::Source>>    sources;
     std::vector<NamedPlugin<plugins::Receivers>> receivers;
 
@@ -74,6 +79,12 @@ namespace bragg::internal
     template <typename Kind>
     void
     add_sections(const SectionKind &kind, std::vector<NamedPlugin<Kind>> &named_plugins);
+
+    template <typename Kind>
+    void
+    remove(const SectionKind              &kind,
+           std::vector<NamedPlugin<Kind>> &named_plugins,
+           const std::string              &name);
 
     void
     distribute(std::vector<Statement> statements);

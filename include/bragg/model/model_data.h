@@ -18,6 +18,19 @@ namespace bragg::internal
     std::function<SurfaceCondition(double)> condition;
   };
 
+  /** A part that sound enters. */
+  struct NamedRegion
+  {
+    /** Among ModelData::parts. */
+    std::size_t part = 0;
+
+    /** At a frequency in hertz. */
+    std::function<Region(double)> properties;
+
+    /** What a stored solution depends on beyond the part's surface and the Region's numbers. */
+    std::string identity;
+  };
+
   struct NamedSource
   {
     std::string name;
@@ -112,8 +125,12 @@ namespace bragg::internal
     /** Of an impedance ground, at a frequency in hertz. */
     std::function<Complex(double)> ground_admittance;
 
-    /** Indexed by Piece::surfaces. */
+    /** Indexed by Wetting::declared. */
     std::vector<NamedSurface> surfaces;
+    Interiors                 interiors;
+
+    /** Regions 1, 2, ... */
+    std::vector<NamedRegion> regions;
 
     /** Whether a wetted one has a velocity or a pressure at some frequency. */
     bool has_driven_surface = false;
@@ -146,6 +163,10 @@ namespace bragg::internal
     /** Whether a source or a surface makes sound. */
     bool
     is_driven() const;
+
+    /** Each once, though a part with both solids and sheets is two of `parts`. */
+    std::vector<std::string>
+    part_names() const;
   };
 
   /** Frequencies that differ relatively by less than this are the same. */

@@ -24,12 +24,13 @@ namespace bragg::internal
 
   /**
    * For each element, the index in @p surface_names that a name, or a map of groups such as
-   * "lining: foam, *: rigid", gives it. Elements that get none get the first.
+   * "lining: foam, *: rigid", gives it. Elements that get none get @p fallback.
    */
   std::vector<unsigned int>
   parse_surface_map(std::string_view                text,
                     const MeshData                 &mesh,
-                    const std::vector<std::string> &surface_names);
+                    const std::vector<std::string> &surface_names,
+                    unsigned int                    fallback = 0);
 } // namespace bragg::internal
 
 #endif

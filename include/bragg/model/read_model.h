@@ -11,15 +11,22 @@ namespace bragg::internal
   std::shared_ptr<const ModelData>
   read_model(const std::shared_ptr<ParameterFile> &file, const std::filesystem::path &directory);
 
+  /** The name of the surface that a material has without a facing. */
+  constexpr const char *bare_surface = "bare";
+
   // Its stages follow, in their order.
 
   /** `Frequencies`, or `Bands` and their `Spectrum`. */
   void
   read_frequencies(Section &top_level, ModelData &model);
 
-  /** These three are steps of read_settings(). */
+  /** These are steps of read_settings(). */
   Medium
   read_medium(Section &section, std::vector<std::string> &notes);
+
+  /** The medium's viscosity and thermal properties, whether or not it has boundary layers. */
+  BoundaryLayers
+  read_transport(Section &section);
 
   Lattice
   read_lattice(Section &section, std::vector<std::string> &notes);
@@ -35,9 +42,28 @@ namespace bragg::internal
   void
   remove_unused_surfaces(ParameterFile &file, ModelData &model);
 
+  /** The parts as drawn, with their surfaces and materials. A step of read_structure(). */
+  void
+  read_parts(ParameterFile &file, const plugins::Context &context, ModelData &model);
+
+  /** Lets the materials read their entries, and leaves out those of no part. */
+  void
+  read_materials(ParameterFile &file, const plugins::Context &context, ModelData &model);
+
+  /** Gives a part the kind and the region of the material that its section names. */
+  void
+  assign_material(const ParameterFile              &file,
+                  const NamedPlugin<plugins::Part> &named,
+                  Part                             &part,
+                  ModelData                        &model);
+
   /** The parts and the discretization. */
   void
   read_structure(ParameterFile &file, const plugins::Context &context, ModelData &model);
+
+  /** Warns where they are missing or their model fails. */
+  void
+  check_boundary_layers(ModelData &model);
 
   void
   read_sources(ParameterFile &file, const plugins::Context &context, ModelData &model);

@@ -4,6 +4,7 @@
 #include <bragg/model/model_data.h>
 
 #include <limits>
+#include <map>
 
 namespace bragg::internal
 {
@@ -13,6 +14,14 @@ namespace bragg::internal
 
   /** In metres, or in radians for directions: what is closer to a place is at that place. */
   constexpr double coincidence = 1e-9;
+
+  /** For each point, the fluid region that it is in. None in a solid, nor on a surface. */
+  std::vector<std::optional<unsigned int>>
+  find_regions(const ModelData &model, const std::vector<Vector3> &points);
+
+  /** By region, the numbers of the set's points that are in a fluid part. */
+  std::map<unsigned int, std::vector<std::size_t>>
+  find_inner_points(const ModelData &model, const ReceiverSet &set);
 
   /** Fills ReceiverSet::is_blocked, and counts those under the ground, in a body and on a source.
    */

@@ -48,6 +48,15 @@ namespace bragg::internal
     std::vector<SurfaceField>
     surface_fields(const Approximation &approximation) const;
 
+    /** The wetted_fields() of the main approximation. */
+    std::vector<SurfaceField>
+    fields_on_surface() const;
+
+    /** In watts, summed over the fields, for ModelData::part_names(). NaN if solved from the
+     * receivers. */
+    std::vector<double>
+    absorbed_powers() const;
+
     /** If solved from the receivers, the sets must be the model's. */
     std::vector<PointFields>
     fields(const Approximation            &approximation,

@@ -41,6 +41,17 @@ namespace bragg::internal
     void
     set_columns(std::size_t first, ConstMatrixView entries);
 
+    /** The same, but adds to the entries. */
+    void
+    add_columns(std::size_t first, ConstMatrixView entries);
+
+    /**
+     * Adds @p left, which is in full precision and has this matrix's bases, times some columns of a
+     * square matrix with the same mirrors. Only their few rows that are not zero cost anything.
+     */
+    void
+    add_sparse_product(const SectorMatrix &left, std::size_t first, ConstMatrixView entries);
+
     /** Writes factor op(A) src to dst, or adds it. */
     void
     multiply(const Columns      &dst,
@@ -77,6 +88,10 @@ namespace bragg::internal
     Basis columns;
 
   private:
+    /** Adds to the part of the orbit's first column that is in the sector, if there is one. */
+    void
+    add_to_sector(const SectorBasis::Orbit &orbit, unsigned int sector, const Complex *values);
+
     std::vector<std::size_t>                                     block_starts;
     std::variant<LargeArray<Complex>, LargeArray<SingleComplex>> storage;
   };

@@ -9,6 +9,14 @@ namespace bragg::internal
 {
   class NearField;
 
+  /** Writes the integrals of a body on itself to the block, or adds them. */
+  void
+  integrate_own_block(const Bodies   &bodies,
+                      std::size_t     body,
+                      const Equation &equation,
+                      bool            adds,
+                      SectorMatrix   &block);
+
   /** D: the action of each body on itself, split by its mirrors. */
   class BodyBlocks : public BlockOperator
   {

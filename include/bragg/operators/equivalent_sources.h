@@ -30,8 +30,8 @@ namespace bragg::internal
     /** Round the piece. */
     Ball ball;
 
-    Kernel     kernel;
-    PointBatch points;
+    Kernel              kernel;
+    std::vector<Target> points;
 
     /** Turns the piece's unknowns into the points' strengths. */
     Matrix strengths;

@@ -22,6 +22,13 @@ namespace bragg::plugins
                  double                       metres_per_unit = 1,
                  std::vector<std::string>     groups          = {});
 
+  /** The same, with open surfaces too if Context::may_be_open. */
+  SurfaceMesh
+  read_mesh_file(const std::filesystem::path &file,
+                 double                       metres_per_unit,
+                 std::vector<std::string>     groups,
+                 bool                         may_be_open);
+
   struct Table
   {
     /** A column's title and unit, as words in lower case: "Re(Z) [rayl]" has re, z and rayl. */

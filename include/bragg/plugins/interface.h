@@ -32,6 +32,14 @@ namespace bragg::plugins
 
     /** If so, Bragg refines a part's mesh for each frequency, and it need only follow the shape. */
     bool is_adaptive = false;
+
+    /** Whether the part has a sheet among its surfaces, so that its mesh need not be closed. */
+    bool may_be_open = false;
+
+    /** Of the medium, in SI units. */
+    double viscosity           = 0;
+    double prandtl_number      = 0;
+    double heat_capacity_ratio = 0;
   };
 
   /**
@@ -49,7 +57,8 @@ namespace bragg::plugins
     parse_parameters(dealii::ParameterHandler &prm, const Context &context) = 0;
   };
 
-  /** Makes a model known. Kind is Part, Surface, Source or Receivers. Use BRAGG_REGISTER_PLUGIN. */
+  /** Makes a model known. Kind is Part, Surface, Material, Source or Receivers. Use
+   * BRAGG_REGISTER_PLUGIN. */
   template <typename Kind>
   bool
   register_plugin(const std::string &name,

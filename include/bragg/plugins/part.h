@@ -10,7 +10,7 @@ namespace bragg::plugins
   class Part : public Interface
   {
   public:
-    /** The closed surface of one or more solids, relative to the site. */
+    /** The closed surface of one or more solids, or sheets, relative to the site. */
     virtual SurfaceMesh
     make_mesh() const = 0;
   };

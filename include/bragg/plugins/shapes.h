@@ -59,7 +59,8 @@ namespace bragg::plugins
   Curve
   circular_arc(double radius, double from_angle, double to_angle);
 
-  /** A cross section in the plane z = 0, swept along z and centred on that plane. */
+  /** A cross section in the plane z = 0, swept along z and centred on that plane. Without regions
+   * it is a sheet. */
   struct Prism
   {
     /** A piece of the outline. */
@@ -87,6 +88,10 @@ namespace bragg::plugins
     /** Perpendicular unit vectors, onto which the prism's x and z are turned. */
     dealii::Tensor<1, 3> x_direction = dealii::Point<3>(1, 0, 0);
     dealii::Tensor<1, 3> z_direction = dealii::Point<3>(0, 0, 1);
+
+    /** Some unit vector that is perpendicular to the axis: x for an axis along z. */
+    static dealii::Tensor<1, 3>
+    across(const dealii::Tensor<1, 3> &axis);
   };
 
   /** A part with a constant cross section and an entry `Divisions`. Its ends are the groups

@@ -29,6 +29,24 @@ namespace bragg::plugins
     virtual Condition
     condition(double frequency) const = 0;
   };
+
+  /** A wall without thickness, with fluid on both sides. It is registered as a Surface. */
+  class Sheet : public Surface
+  {
+  public:
+    /**
+     * The drop in pressure across the sheet, over rho c of the medium times the velocity through
+     * it. It may be infinite. A mass has a negative imaginary part.
+     */
+    virtual std::complex<double>
+    impedance(double frequency) const = 0;
+
+    Condition
+    condition(const double /*frequency*/) const final
+    {
+      return {};
+    }
+  };
 } // namespace bragg::plugins
 
 #endif

@@ -133,7 +133,8 @@ namespace bragg::internal::mesh_file
     MeshData
     make_surface(const RawMesh                  &mesh,
                  const double                    scale,
-                 const std::vector<std::string> &kept_groups)
+                 const std::vector<std::string> &kept_groups,
+                 const bool                      may_be_open)
     {
       const std::vector<ElementGroup>        groups = list_groups(mesh);
       MeshData                               data;
@@ -156,8 +157,10 @@ namespace bragg::internal::mesh_file
             }
         }
       refuse_unless_usable(data);
-      data.groups     = group_elements(groups, elements_of_cell);
-      data.is_flipped = orient_outwards(data.elements, data.groups);
+      data.groups      = group_elements(groups, elements_of_cell);
+      data.may_be_open = may_be_open;
+      data.is_flipped  = may_be_open ? std::vector<bool>(data.elements.size()) :
+                                       orient_outwards(data.elements, data.groups);
 
       constexpr std::size_t most_notes = 10;
       data.notes                       = mesh.notes;
@@ -182,7 +185,8 @@ namespace bragg::internal::mesh_file
   MeshData
   read_mesh(std::string_view                contents,
             const double                    scale,
-            const std::vector<std::string> &kept_groups)
+            const std::vector<std::string> &kept_groups,
+            const bool                      may_be_open)
   {
     const Format format       = find_format(contents);
     bool         has_end_mark = true;
@@ -190,7 +194,7 @@ namespace bragg::internal::mesh_file
       {
         const RawMesh mesh = format.parse(contents);
         has_end_mark       = mesh.has_end_mark;
-        return make_surface(mesh, scale, kept_groups);
+        return make_surface(mesh, scale, kept_groups, may_be_open);
       }
     catch (const Error &error)
       {

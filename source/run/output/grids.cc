@@ -141,7 +141,7 @@ namespace bragg::internal::output
     };
 
     std::pair<Repeated<Node>, Repeated<Cell>>
-    sample(const Discretization &discretization)
+    sample(const Discretization &discretization, const Wettings &wettings)
     {
       std::pair<Repeated<Node>, Repeated<Cell>> grid;
       for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
@@ -151,6 +151,9 @@ namespace bragg::internal::output
           std::vector<Cell> cells;
           for (const ElementGeometry &element : discretization.pieces[p].elements)
             {
+              const Wetting wetting = wettings[piece.surfaces[cells.size()]];
+              if (wetting.is_twin)
+                break;
               const CellLayout &layout = layout_of(element);
               for (std::size_t n = 0; n < layout.nodes.size(); ++n)
                 {
@@ -160,7 +163,7 @@ namespace bragg::internal::output
                      discretization.pieces[p].first_dof[cells.size()],
                      &layout.shape_values[n]});
                 }
-              cells.push_back({layout.type, piece.surfaces[cells.size()], nodes.size()});
+              cells.push_back({layout.type, wetting.declared, nodes.size()});
             }
           grid.first.add_piece(std::move(nodes), piece.sites.size());
           grid.second.add_piece(std::move(cells), piece.sites.size());
@@ -237,7 +240,7 @@ namespace bragg::internal::output
                      const std::vector<ComplexVector> &pressures) const
   {
     const Structure      &structure = discretization.structure;
-    const auto            grid      = sample(discretization);
+    const auto            grid      = sample(discretization, job.data->interiors.wettings);
     const Repeated<Node> &nodes     = grid.first;
     const Repeated<Cell> &cells     = grid.second;
 

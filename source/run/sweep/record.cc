@@ -48,7 +48,7 @@ namespace bragg::internal::sweep
           numbers.insert(numbers.end(), piece.sites.begin(), piece.sites.end());
           for (std::size_t e = 0; e < piece.elements.size(); ++e)
             {
-              const auto &[degrees, share, gradings] = piece.spaces[e];
+              const auto &[degrees, share, gradings, collocation] = piece.spaces[e];
               append(numbers, examples.at(piece.surfaces[e]), degrees[0], degrees[1], share,
                      gradings[0], gradings[1], piece.elements[e].shape, piece.elements[e].degree);
               for (const Vector3 &node : piece.elements[e].nodes)
@@ -110,7 +110,8 @@ namespace bragg::internal::sweep
                   element.nodes.push_back(point());
               }
           }
-        return std::make_shared<const Discretization>(std::move(structure));
+        return std::make_shared<const Discretization>(
+          model.interiors.wettings.with_twins(std::move(structure)));
       }
 
       Approximation
