@@ -22,7 +22,7 @@ namespace bragg::internal
     constexpr unsigned int few_iterations = 10;
 
     /** The factor by which a sample of the operator's error may be lucky. */
-    constexpr double sampling_margin = 1.8;
+    constexpr double sampling_margin = 2.3;
 
     /** U lengthens what an iteration leaves of a residual more than it did the whole. */
     constexpr double gain_margin = 1.15;
