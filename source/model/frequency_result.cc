@@ -43,6 +43,8 @@ namespace bragg::internal
     result.receivers  = summarise(model.receivers, fields, field.excitations.are_independent);
     if (!model.bands.empty())
       result.surface_energy = mean_energy(field.main);
+    if (model.may_absorb && !field.at_receivers)
+      result.absorbed_powers = field.absorbed_powers();
     if (plate != nullptr)
       {
         result.diffuser = compare_with_plate(*model.diffuser, fields[model.diffuser->set].scattered,

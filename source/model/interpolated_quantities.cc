@@ -120,8 +120,12 @@ namespace bragg::internal
   {
     const Problem problem = model.problem(frequency);
     ComplexVector result  = {model.ground_admittance ? model.ground_admittance(frequency) : 0.};
-    for (const auto &[admittance, velocity, pressure] : problem.surfaces)
-      result.insert(result.end(), {admittance, velocity, pressure.value_or(0.)});
+    for (const auto &[admittance, velocity, pressure, sheet] : problem.surfaces)
+      result.insert(result.end(), {admittance, velocity, pressure.value_or(0.),
+                                   sheet && std::isfinite(std::abs(*sheet)) ? *sheet : 0.});
+    for (const Region &region : problem.regions)
+      result.insert(result.end(),
+                    {region.wavenumber / problem.wavenumber(), region.relative_density});
     for (const NamedSource &source : model.sources)
       if (!source.is_silent)
         result.push_back(source.field(problem.greens_function())(on_surface).value *

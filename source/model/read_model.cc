@@ -9,19 +9,23 @@ namespace bragg::internal
 {
   namespace
   {
-    bool
-    find_driven_surface(const ModelData &model)
+    void
+    examine_wetted_surfaces(ModelData &model)
     {
       std::set<unsigned int> wetted;
       for (const Piece &piece : model.discretization->structure.pieces)
         for (const unsigned int surface : piece.surfaces)
           wetted.insert(model.interiors.wettings[surface].declared);
+      model.may_absorb = !model.regions.empty() || model.medium.boundary_layers;
       for (const unsigned int surface : wetted)
         for (const double frequency : model.frequencies)
-          if (const SurfaceCondition condition = model.surfaces[surface].condition(frequency);
-              condition.pressure.value_or(condition.velocity) != 0.)
-            return true;
-      return false;
+          {
+            const SurfaceCondition condition = model.surfaces[surface].condition(frequency);
+            if (condition.pressure.value_or(condition.velocity) != 0.)
+              model.has_driven_surface = true;
+            if (condition.admittance != 0. || condition.sheet_impedance)
+              model.may_absorb = true;
+          }
     }
   } // namespace
 
@@ -120,7 +124,7 @@ namespace bragg::internal
     read_surfaces(*file, context, *model);
     read_structure(*file, context, *model);
     check_boundary_layers(*model);
-    model->has_driven_surface = find_driven_surface(*model);
+    examine_wetted_surfaces(*model);
     for (const double frequency : model->frequencies)
       if (const Complex k = model->problem(frequency).greens_function().wavenumber;
           k.imag() > k.real())

@@ -64,10 +64,8 @@ namespace bragg::internal
   SolvedField::absorbed_powers() const
   {
     const std::vector<std::string> names = model->part_names();
-    std::vector<double>            powers(names.size(), at_receivers ? not_a_number : 0);
-    if (at_receivers)
-      return powers;
-    const auto of_part = [&](const std::size_t part) -> double & {
+    std::vector<double>            powers(names.size());
+    const auto                     of_part = [&](const std::size_t part) -> double                     &{
       return powers[std::find(names.begin(), names.end(), model->parts[part].name) - names.begin()];
     };
     const std::vector<std::vector<double>> flows =

@@ -23,6 +23,10 @@ namespace bragg::internal
     /** Indexed like ModelData::receivers. */
     std::vector<ReceiverValues> receivers;
     DiffuserValues              diffuser;
+
+    /** In watts, for ModelData::part_names(). Empty where they are not known, or nothing absorbs.
+     */
+    std::vector<double> absorbed_powers;
   };
 
   /** @p plate is the field of Diffuser::plate, if the model has one. */

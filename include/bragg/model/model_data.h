@@ -135,6 +135,9 @@ namespace bragg::internal
     /** Whether a wetted one has a velocity or a pressure at some frequency. */
     bool has_driven_surface = false;
 
+    /** Whether some part has an admittance, a sheet, a material or boundary layers. */
+    bool may_absorb = false;
+
     std::vector<NamedSource> sources;
     std::vector<ReceiverSet> receivers;
 

@@ -156,6 +156,18 @@ namespace bragg::internal::output
     }
 
     void
+    add_absorption(Rows &rows, const Job &job, const FrequencyResult &result)
+    {
+      const std::vector<std::string> names = job.data->part_names();
+      for (std::size_t p = 0; p < result.absorbed_powers.size(); ++p)
+        {
+          rows.add(number(result.frequency), csv_text(names[p]), result.absorbed_powers[p],
+                   result.statistics.converged);
+          rows.end_row();
+        }
+    }
+
+    void
     add_statistics(Rows &rows, const Job & /*job*/, const FrequencyResult &result)
     {
       const SolveStatistics &statistics = result.statistics;
@@ -197,6 +209,9 @@ namespace bragg::internal::output
                           "frequency_hz,set,index,x,y,z,azimuth_deg,elevation_deg,f_re,f_im,"
                           "spl_at_1m_db,directivity_db,target_strength_db,blocked,converged",
                           add_far_field});
+      if (job.data->may_absorb)
+        result.push_back(
+          {"absorption.csv", "frequency_hz,part,absorbed_power_w,converged", add_absorption});
       // Last, so that a row in it vouches for the other tables even after a kill.
       result.push_back({"statistics.csv",
                         "frequency_hz,method,unknowns,iterations,residual,converged,assembly_s,"
