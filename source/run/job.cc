@@ -91,12 +91,12 @@ namespace bragg::internal
         }
     }
 
-    /** With fewer frequencies for each rank, the rounds would take as long as solving all. */
+    /** With fewer frequencies, workers would spend much of the run waiting for each other. */
     bool
-    is_long_sweep(const Job &job)
+    is_long_sweep(const Job &job, const unsigned int n_workers)
     {
-      return job.may_interpolate && job.data->bands.empty() &&
-             job.data->frequencies.size() >= 10 * std::max(job.n_ranks, 2U);
+      return job.data->bands.empty() &&
+             job.data->frequencies.size() >= 10 * std::max(n_workers, 2U);
     }
 
     std::optional<std::string>
@@ -110,16 +110,28 @@ namespace bragg::internal
     }
   } // namespace
 
+  // Small solves share out badly. But a mesh that adapts may come to need all the memory, and
+  // plugins need not expect threads.
+  void
+  Job::share_among_threads(const unsigned int n_threads, const double bytes_per_solve)
+  {
+    constexpr double small_bytes = 500e6;
+    const auto       share = static_cast<double>(data->solver.operators.memory_limit) / n_threads;
+    if (n_workers == 1 && !data->accuracy && !data->is_estimated && !has_own_plugins &&
+        is_long_sweep(*this, n_threads) && bytes_per_solve <= std::min(small_bytes, share / 10))
+      n_workers = n_side_by_side = n_sharing_memory = n_threads;
+  }
+
   bool
   Job::interpolates() const
   {
-    return is_long_sweep(*this) && !obstacle_to_interpolation(*this);
+    return may_interpolate && is_long_sweep(*this, n_workers) && !obstacle_to_interpolation(*this);
   }
 
   std::string
   Job::describe_interpolation() const
   {
-    if (!is_long_sweep(*this))
+    if (!may_interpolate || !is_long_sweep(*this, n_workers))
       return "";
     if (const std::optional<std::string> obstacle = obstacle_to_interpolation(*this))
       return "No frequency is interpolated, because " + *obstacle + '.';
@@ -140,6 +152,7 @@ namespace bragg::internal
                                   "or give a part a surface of Type velocity or pressure.");
       job.resume = choice<Resume>(entries, "Resume computation", {"auto", "true", "false"});
       job.may_interpolate = entries.is("Interpolate frequencies", "true");
+      job.has_own_plugins = !file[""].prm.get("Additional shared libraries").empty();
 
       std::string directory = unquoted(entries.text("Output directory"));
       std::replace(directory.begin(), directory.end(), '\\', '/');

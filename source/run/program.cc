@@ -120,7 +120,7 @@ namespace bragg::internal
       ranks.together([&]() {
         job                      = read_job(command.parameter_file, command.overrides);
         job.data->are_notes_told = true;
-        job.n_ranks              = ranks.size;
+        job.n_workers            = ranks.size;
 
         // The limit is a node's. Ranks that get no frequency need no share of it.
         job.n_sharing_memory =
@@ -134,8 +134,10 @@ namespace bragg::internal
         const Problem highest = FrequencySolver(job.data, job.data->frequencies.back(), settings,
                                                 {{}, job.only_receivers})
                                   .first_problem();
-        const SolvePrediction prediction =
+        SolvePrediction prediction =
           predict_solve(highest, settings, command.action == Action::validate);
+        job.share_among_threads(omp_get_max_threads(), prediction.peak_bytes);
+        prediction.peak_bytes *= job.n_side_by_side;
         job.expected_mesh        = highest.discretization;
         job.expected_store_bytes = highest.discretization->n_dofs() * sizeof(Complex) *
                                    (job.data->is_estimated ? 2 : 1) *

@@ -32,6 +32,14 @@ namespace bragg::tests
 
       const Arguments launcher = {"mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to",
                                   "none"};
+
+      static Arguments
+      on_two_threads(const Arguments &settings)
+      {
+        Arguments arguments = case_with(settings);
+        *std::next(std::find(arguments.begin(), arguments.end(), "--threads")) = "2";
+        return arguments;
+      }
     };
 
     std::vector<double>
@@ -300,6 +308,34 @@ namespace bragg::tests
       EXPECT_THAT(outcome.out, HasSubstr("2 ranks"));
       EXPECT_EQ(contents("output/log.txt"), outcome.out);
       EXPECT_EQ(results_in("output"), results_in("reference"));
+    }
+
+    TEST_F(Sweep, ThreadsSideBySideWriteTheSameFilesAsOne)
+    {
+      for (const char *setting : {"Interpolate frequencies=false", "Interpolate frequencies=true"})
+        {
+          const Arguments settings = {"Frequencies=300:20:700", "Lattice/Cells=2,2,1", setting};
+          fs::remove_all("output");
+          fs::remove_all("reference");
+          EXPECT_THAT(solve(settings, "reference"), Not(HasSubstr("Each thread")));
+          const Outcome outcome = run(on_two_threads(settings));
+          ASSERT_EQ(outcome.status, 0) << outcome.err;
+          EXPECT_THAT(outcome.out, HasSubstr("Each thread"));
+          EXPECT_EQ(results_in("output"), results_in("reference"));
+        }
+    }
+
+    TEST_F(Sweep, AnErrorOnOneThreadEndsAll)
+    {
+      const Outcome outcome =
+        Process(Arguments{"sh", "-c", "ulimit -f 100; exec \"$@\"", "sh", program()} +
+                on_two_threads(long_sweep + Arguments{"Output/Surface fields=none"}))
+          .wait();
+      EXPECT_EQ(outcome.status, 1);
+      EXPECT_THAT(outcome.out, HasSubstr("Each thread"));
+      EXPECT_THAT(outcome.err, HasSubstr("receivers.csv"));
+      EXPECT_EQ(rows_of("output/receivers.csv").size(), 91 * reused().size());
+      EXPECT_LT(count_stored(), 40);
     }
 
     TEST_F(Sweep, AnErrorOnOneRankEndsAllWithItsMessage)

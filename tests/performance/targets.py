@@ -159,12 +159,12 @@ def threads(bench: Bench) -> None:
         page.row("the library's benchmark", alone, both, against(both / alone, 1.25))
 
 
-def spot_frequencies(run: Run, interpolated: str) -> set[float]:
-    rows = [row for row in run.statistics if row["interpolated"] == interpolated]
-    if not rows:
-        return set()
-    worst = max(rows, key=lambda row: float(row["interpolation_db"]))
-    return {float(row["frequency_hz"]) for row in (rows[0], rows[len(rows) // 2], rows[-1], worst)}
+def interpolation_error(bench: Bench, case: Case, run: Run) -> float:
+    listed = ", ".join(row["frequency_hz"] for row in run.statistics if row["interpolated"] == "1")
+    if not listed:
+        return 0
+    solved = bench.run(case.set(f"Frequencies={listed}", "Interpolate frequencies=false"))
+    return error(run.scattered, solved.scattered)
 
 
 def barriers(bench: Bench) -> None:
@@ -172,15 +172,14 @@ def barriers(bench: Bench) -> None:
         bench,
         "barriers",
         "The paper's sound barriers",
-        "The errors are those of the scattered pressure at all receivers, against the same mesh at "
-        "tolerance 3e-6. Each is the worst of the first, the middle and the last such frequency, "
-        "and of the one with the largest estimate. "
+        "The error is that of the scattered pressure at all receivers, against the same mesh at "
+        "tolerance 3e-6, at the worst of the first, middle and last frequency. "
+        "The last column is the worst of the interpolated frequencies, against solving them. "
         f"{scaling_note(bench)}",
     )
     page.table(
         *["barrier", "unknowns", "frequencies", "solved", "method", "most iterations"],
-        *["run, s", "of which solving, s", "peak memory, MB"],
-        *["error if solved", "if interpolated"],
+        *["run, s", "peak memory, MB", "error", "interpolated against solved"],
     )
     for name, seconds, memory in [
         ("wall", 10, 400),
@@ -192,21 +191,19 @@ def barriers(bench: Bench) -> None:
             case = quick_barrier(name).set("Frequencies=100")
         try:
             run = bench.run(case)
-            solved, interpolated = (spot_frequencies(run, flag) for flag in "01")
-            checked = ", ".join(map(str, solved | interpolated))
+            swept = sorted(run.scattered)
+            checked = ", ".join(map(str, {swept[0], swept[len(swept) // 2], swept[-1]}))
             tight = bench.run(case.set(f"Frequencies={checked}", "Solver/Tolerance=3e-6"))
+            of_interpolation = interpolation_error(bench, case, run)
         except Failure as failure:
             page.row(name, str(failure))
             continue
         page.row(
-            *(name, int(run.statistics[0]["unknowns"]), len(run.statistics)),
-            *(len(run.statistics) - int(run["interpolated"]), run.method()),
+            *(name, int(run.statistics[0]["unknowns"]), len(swept)),
+            *(len(swept) - int(run["interpolated"]), run.method()),
             max(int(row["iterations"]) for row in run.statistics),
             against(run.seconds, seconds * time_scale(bench)),
-            run["assembly_s"] + run["solve_s"],
             against(run.peak_mb, memory),
-            *(
-                error(run.scattered, {f: tight.scattered[f] for f in spots}) if spots else ""
-                for spots in (solved, interpolated)
-            ),
+            error(run.scattered, tight.scattered),
+            of_interpolation,
         )

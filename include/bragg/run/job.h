@@ -44,6 +44,10 @@ namespace bragg::internal
   /** A parameter file, read and checked: a Model, and what a sweep does with it. */
   struct Job
   {
+    /** Gives each thread of a single process its own frequency, if that is faster and safe. */
+    void
+    share_among_threads(unsigned int n_threads, double bytes_per_solve);
+
     /** Whether only some of the frequencies need to be solved. */
     bool
     interpolates() const;
@@ -56,6 +60,9 @@ namespace bragg::internal
     std::shared_ptr<const ModelData> data;
     OutputSettings                   output;
     Resume                           resume = Resume::automatic;
+
+    /** Whether it loads plugins from a library of the user's. */
+    bool has_own_plugins = false;
 
     /** As the file says. See interpolates(). */
     bool may_interpolate = true;
@@ -70,8 +77,9 @@ namespace bragg::internal
     std::shared_ptr<const Discretization> expected_mesh;
     std::size_t                           expected_store_bytes = 1;
 
-    /** All processes of the run, and those that share a node's memory. */
-    unsigned int n_ranks          = 1;
+    /** The frequencies that are solved at once: in all, in this process, and on this node. */
+    unsigned int n_workers        = 1;
+    unsigned int n_side_by_side   = 1;
     unsigned int n_sharing_memory = 1;
 
     /** Every effective value, as a parameter file that runs again from any directory. */

@@ -20,7 +20,7 @@ namespace bragg::internal::sweep
     else
       bands.emplace(*job.data);
     if (job.interpolates())
-      interpolation.emplace(*job.data, job.n_ranks);
+      interpolation.emplace(*job.data, job.n_workers);
     start_round();
   }
 
@@ -145,6 +145,8 @@ namespace bragg::internal::sweep
 
     std::vector<std::string> lines;
     const std::string        of_all = " of " + count_of(tasks.size(), "frequency", "frequencies");
+    if (job.n_side_by_side > 1)
+      lines.emplace_back("Each thread solves frequencies of its own.");
     if (const std::string line = job.describe_interpolation(); !line.empty())
       lines.push_back(line);
     if (n_stored > 0)

@@ -8,6 +8,7 @@
 #include <omp.h>
 
 #include <atomic>
+#include <future>
 #include <thread>
 
 namespace bragg::internal::sweep
@@ -44,15 +45,46 @@ namespace bragg::internal::sweep
     }
 
     void
-    work_on_root(const Worker &worker, Coordinator &coordinator, output::Log &log)
+    work_on_root(const Worker            &worker,
+                 Coordinator             &coordinator,
+                 output::Log             &log,
+                 const std::atomic<bool> &must_stop = false)
     {
-      for (Coordinator::Offer offer; offer.task || !offer.is_final; offer = coordinator.next_task())
+      for (Coordinator::Offer offer; !must_stop && (offer.task || !offer.is_final);
+           offer = coordinator.next_task())
         if (offer.task)
           coordinator.deliver(worker.run(
             *offer.task, [&](const std::string &note) { coordinator.note(note); },
             [&](const std::string &activity) { log.set_activity(activity); }));
         else
           std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    }
+
+    /** After an error, the other threads finish their frequencies. */
+    void
+    work_side_by_side(const Worker      &worker,
+                      Coordinator       &coordinator,
+                      output::Log       &log,
+                      const unsigned int n_threads)
+    {
+      std::atomic<bool> must_stop = false;
+      const auto        work      = [&]() {
+        omp_set_num_threads(1);
+        try
+          {
+            work_on_root(worker, coordinator, log, must_stop);
+          }
+        catch (...)
+          {
+            must_stop = true;
+            throw;
+          }
+      };
+      std::vector<std::future<void>> threads;
+      while (threads.size() < n_threads)
+        threads.push_back(std::async(std::launch::async, work));
+      for (std::future<void> &thread : threads)
+        thread.get();
     }
 
     /** Returns when every other rank has been told that the sweep is over, or on request. */
@@ -146,7 +178,9 @@ namespace bragg::internal::sweep
 
     {
       const output::Progress progress(log);
-      if (ranks.size == 1)
+      if (job.n_side_by_side > 1)
+        work_side_by_side(worker, *coordinator, log, job.n_side_by_side);
+      else if (ranks.size == 1)
         work_on_root(worker, *coordinator, log);
       else
         lead_other_ranks(worker, *coordinator, ranks, log);
