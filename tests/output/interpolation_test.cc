@@ -71,7 +71,7 @@ namespace bragg::tests
                                         "Output/Surface fields=none"};
       const Arguments solving_all    = {"Interpolate frequencies=false"};
 
-      /** On a mesh that stays, two solves may differ by ten times the tolerance of 1e-4. */
+      /** On a mesh that stays, a solve may be off by ten times the tolerance of 1e-4. */
       static void
       expect_as_solved(const std::string &table = "receivers.csv")
       {
