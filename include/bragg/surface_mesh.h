@@ -31,7 +31,8 @@ namespace bragg
                 const dealii::Mapping<2, 3>       &mapping,
                 unsigned int                       geometry_degree);
 
-    /** The same for the boundary faces of a volume mesh, with boundary ids as groups. */
+    /** The same for the boundary faces of a volume mesh, with boundary ids as groups. Its cells
+     * serve an elastic material. */
     SurfaceMesh(const dealii::Triangulation<3, 3> &triangulation,
                 const dealii::Mapping<3, 3>       &mapping,
                 unsigned int                       geometry_degree);

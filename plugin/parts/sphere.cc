@@ -99,6 +99,27 @@ namespace bragg::plugins
       return {triangulation, dealii::MappingQ<2, 3>(geometry_degree), geometry_degree};
     }
 
+    /** A cube in the middle, and a block between each of its faces and the sphere. */
+    std::vector<Block>
+    divide_ball(const double radius)
+    {
+      const auto on_cube = [](const dealii::Point<3> &unit) {
+        return 2 * unit - dealii::Tensor<1, 3>(dealii::Point<3>(1, 1, 1));
+      };
+      const double       core   = 0.3 * radius;
+      std::vector<Block> blocks = {
+        [=](const dealii::Point<3> &unit) { return core * on_cube(unit); }};
+      for (unsigned int face = 0; face < 6; ++face)
+        blocks.emplace_back(
+          [=, manifold = std::make_shared<CubedSphere>(radius)](const dealii::Point<3> &unit) {
+            dealii::Point<3> point = on_cube(unit);
+            point[face / 2]        = face % 2 == 0 ? 1 : -1;
+            return (1 - unit[face / 2]) * core * point +
+                   unit[face / 2] * manifold->push_forward(point);
+          });
+      return blocks;
+    }
+
     class Sphere : public Part
     {
     public:
@@ -124,7 +145,7 @@ namespace bragg::plugins
       SurfaceMesh
       make_mesh() const override
       {
-        return mesh_sphere(radius, divisions, geometry_degree);
+        return filled(mesh_sphere(radius, divisions, geometry_degree), divide_ball(radius));
       }
 
     private:

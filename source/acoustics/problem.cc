@@ -1,3 +1,4 @@
+#include <bragg/acoustics/elastic_interior.h>
 #include <bragg/acoustics/fluid_interior.h>
 #include <bragg/acoustics/right_hand_side.h>
 #include <bragg/acoustics/viscous_layer.h>
@@ -162,8 +163,8 @@ namespace bragg::internal
     if (const std::shared_ptr<const BodyTerm> term = make_viscous_term(problem))
       equation.terms.push_back(term);
     for (unsigned int region = 1; region <= problem.regions.size(); ++region)
-      equation.terms.push_back(problem.regions[region - 1].make_solid_term ?
-                                 problem.regions[region - 1].make_solid_term(problem, region) :
+      equation.terms.push_back(problem.regions[region - 1].solid ?
+                                 make_elastic_term(problem, region) :
                                  make_fluid_term(problem.inside(region), Traces::of_unknowns));
     for (const std::shared_ptr<const BodyTerm> &term : equation.terms)
       if (term->needs_full_precision())

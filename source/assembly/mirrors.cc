@@ -130,7 +130,8 @@ namespace bragg::internal
 
   Mirrors::Mirrors(const Discretization &discretization,
                    const std::size_t     piece,
-                   const double          tolerance)
+                   const double          tolerance,
+                   const Filter         &admits)
   {
     const Structure &structure = discretization.structure;
     const PieceDofs &dofs      = discretization.pieces[piece];
@@ -147,7 +148,8 @@ namespace bragg::internal
           return std::abs(dot(normal, other)) < slack / 10;
         };
         if ((!structure.ground || is_perpendicular(structure.ground->normal)) &&
-            std::all_of(normals.begin(), normals.end(), is_perpendicular) && matching.run(normal))
+            std::all_of(normals.begin(), normals.end(), is_perpendicular) && matching.run(normal) &&
+            (!admits || admits(normal)))
           {
             normals.push_back(normal);
             element_images.push_back(matching.element_images);

@@ -79,6 +79,31 @@ namespace bragg
                         ". Check its vertices and its manifold.");
       }
 
+      /** Samples the cell itself. Empty for other shapes than tetrahedra and hexahedra. */
+      std::optional<VolumeCell>
+      volume_of(const Cell &cell)
+      {
+        const dealii::ReferenceCell kind = cell->reference_cell();
+        if (!kind.is_hyper_cube() && !kind.is_simplex())
+          return std::nullopt;
+        VolumeCell result  = kind.is_simplex() ?
+                               VolumeCell{CellShape::tetrahedron, std::min(degree, 2U), {}} :
+                               VolumeCell{CellShape::hexahedron, degree, {}};
+        auto      &sampler = samplers[{cell->n_vertices(), {}}];
+        if (!sampler)
+          {
+            std::vector<dealii::Point<3>> points;
+            for (const Vector3 &point : cell_nodes(result.shape, result.degree).points)
+              points.emplace_back(point.x, point.y, point.z);
+            sampler = std::make_unique<Sampler>(mapping_for(kind), kind, points);
+          }
+        sampler->values.reinit(cell);
+        for (const dealii::Point<3> &point : sampler->values.get_quadrature_points())
+          result.nodes.push_back({point[0], point[1], point[2]});
+        result.make_right_handed();
+        return result;
+      }
+
       MeshData
       finish(const bool may_be_open = false)
       {
@@ -116,15 +141,19 @@ namespace bragg
         return corners.size() == 3 ? Shape::triangle : Shape::quadrilateral;
       }
 
+      /** A mapping knows one kind of cell. The other kinds of a mixed mesh keep straight edges. */
+      const dealii::Mapping<dim, 3> &
+      mapping_for(const dealii::ReferenceCell &reference_cell) const
+      {
+        return mapping->is_compatible_with(reference_cell) ?
+                 *mapping :
+                 reference_cell.get_default_linear_mapping<dim, 3>();
+      }
+
       std::unique_ptr<Sampler>
       make_sampler(const dealii::ReferenceCell     &reference_cell,
                    const std::vector<unsigned int> &corners) const
       {
-        // A mapping knows one kind of cell. The other kinds of a mixed mesh keep straight edges.
-        const dealii::Mapping<dim, 3> &cell_mapping =
-          mapping->is_compatible_with(reference_cell) ?
-            *mapping :
-            reference_cell.get_default_linear_mapping<dim, 3>();
         const auto corner = [&](const unsigned int c) {
           return reference_cell.vertex<dim>(corners[c]);
         };
@@ -132,7 +161,7 @@ namespace bragg
         for (const ReferencePoint &node : geometry_nodes(shape_of(corners), degree))
           points.push_back(corner(0) + node.u * (corner(1) - corner(0)) +
                            node.v * (corner(2) - corner(0)));
-        return std::make_unique<Sampler>(cell_mapping, reference_cell, points);
+        return std::make_unique<Sampler>(mapping_for(reference_cell), reference_cell, points);
       }
 
       const dealii::Mapping<dim, 3> *mapping;
@@ -183,7 +212,21 @@ namespace bragg
       for (const auto &face : cell->face_iterators())
         if (face->at_boundary())
           collector.add(cell, face, static_cast<int>(face->boundary_id()));
-    mesh_data = std::make_shared<const MeshData>(collector.finish());
+    MeshData data = collector.finish();
+
+    // Most meshes need no volume, and so must not pay much for it.
+    const auto cells = std::make_shared<std::vector<std::optional<VolumeCell>>>();
+    if (triangulation.n_active_cells() * std::pow(geometry_degree + 1, 3) <= 27. * max_volume_cells)
+      for (const auto &cell : triangulation.active_cell_iterators())
+        cells->push_back(collector.volume_of(cell));
+    data.make_volume = [cells, count = triangulation.n_active_cells()]() {
+      check_volume_cell_count(count);
+      if (cells->empty())
+        throw Error(
+          "The volume mesh has too many nodes. Take fewer cells or a lower geometry degree.");
+      return usable_cells(*cells);
+    };
+    mesh_data = std::make_shared<const MeshData>(std::move(data));
   }
 
   SurfaceMesh::SurfaceMesh(MeshData data)

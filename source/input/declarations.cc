@@ -238,6 +238,10 @@ namespace bragg::internal
       prm.declare_entry("Material", "", Pattern::list(),
                         "A material's name, if sound enters the part. Its faces are then bare, but "
                         "for those to which `Surface` gives a sheet or, by their group, `rigid`.");
+      prm.declare_entry(
+        "Clamped", "auto", Pattern::list(),
+        "The groups of an elastic part's faces that cannot move, or `none`. `auto`, "
+        "alone or in the list, stands for those on the ground or on an opaque part.");
     }
 
     void

@@ -95,16 +95,22 @@ namespace bragg::internal
       // On one site, most meshes also get an adjoint solve.
       settings.operators.n_solves = (model.lattice.n_sites() == 1 ? 3 : 0.7) +
                                     0.3 * static_cast<double>(field.columns().fields.size());
+      // A small solid that moves with the fluid scatters far less than the pressure on it suggests.
+      const double share =
+        field.main.problem.has_solids() ?
+          std::min(1., 30 * field.main.problem.wavenumber() / model.patches->lowest_resonance) :
+          1;
       // A mesh that does not fit the memory gives way to a coarser one.
       for (double error = *allowed * (solver.demand.level_accuracy ? 2 : 1);; error *= 3)
         {
+          solid_level = std::max(0, static_cast<int>(std::lround(std::log10(0.01 / error))));
           mesh.emplace(
             model.patches,
             goal(aim * error, model.is_degree_set ? std::optional(model.degree) : std::nullopt));
-          field.main.problem =
-            problem_on(mesh->discretize(), model.is_tolerance_set ?
-                                             model.tolerance :
-                                             std::clamp(error / error_per_tolerance, 1e-9, 2e-3));
+          field.main.problem = problem_on(
+            mesh->discretize(), model.is_tolerance_set ?
+                                  model.tolerance :
+                                  std::clamp(share * error / error_per_tolerance, 1e-9, 2e-3));
           if (error > 0.3 || !obstacle(field.main.problem))
             break;
         }
@@ -141,7 +147,9 @@ namespace bragg::internal
             return tell(missed +
                         "Refining does not reach Discretization/Accuracy. Leave Degree and "
                         "Tolerance at auto, raise Solver/Max steps, or allow a larger error.");
-          Problem finer = refine(estimate, is_slow, *system);
+          Problem finer = field.main.problem.has_solids() ?
+                            refine_with_solids(estimate, is_slow, *system) :
+                            refine(estimate, is_slow, *system);
           if (const std::optional<std::string> reason = obstacle(finer))
             return tell(missed + "A finer mesh is out of reach. " + *reason);
           tell("At " + number_text(solver.frequency) + " Hz, " +
@@ -184,7 +192,8 @@ namespace bragg::internal
     problem_on(const std::shared_ptr<const Discretization> &discretization,
                const double                                 tolerance) const
     {
-      Problem problem = model.problem(solver.frequency, discretization, tolerance);
+      Problem problem     = model.problem(solver.frequency, discretization, tolerance);
+      problem.solid_level = allowed ? solid_level : problem.solid_level + 1;
       if (problem.coupling.rule == Coupling::Rule::automatic)
         problem.coupling = least_coupling(problem, *model.patches);
       return problem;
@@ -197,7 +206,7 @@ namespace bragg::internal
       const OperatorSettings &operators = (with != nullptr ? *with : settings).operators;
       try
         {
-          if (operators.method != Method::automatic ||
+          if (problem.has_solids() || operators.method != Method::automatic ||
               operators.preconditioner != PreconditionerType::automatic ||
               64 * std::pow(problem.discretization->n_dofs(), 2) >
                 static_cast<double>(operators.memory_limit))
@@ -226,6 +235,7 @@ namespace bragg::internal
         }
       const bool is_lower    = !model.is_degree_set || model.degree > 0;
       problem.discretization = with_degrees_changed(*problem.discretization, is_lower ? -1 : 1);
+      problem.solid_level += is_lower ? -1 : 1;
       problem.tolerance = is_lower ? std::min(0.1, 3 * problem.tolerance) : problem.tolerance / 3;
       field.companion_share = is_lower ? share_of_lower_companion : 1.5;
       return problem;
@@ -237,7 +247,15 @@ namespace bragg::internal
       field.companion.reset();
       if (!model.is_estimated)
         return;
-      const Problem  problem      = choose_companion();
+      const Problem      problem = choose_companion();
+      const SystemSolver system(problem, settings_for_companion(problem));
+      has_companion_converged =
+        solve_with_lines(system, field.companion.emplace(Approximation{problem, {}})).converged;
+    }
+
+    SolverSettings
+    settings_for_companion(const Problem &problem)
+    {
       SolverSettings quiet        = settings;
       quiet.log                   = {};
       quiet.bounds_exact_residual = false;
@@ -249,10 +267,7 @@ namespace bragg::internal
           Method::automatic, PreconditionerType::automatic, {}, {}, quiet.operators.memory_limit};
       if (is_truncated)
         field.companion_share = std::max(field.companion_share, 1.);
-
-      const SystemSolver system(problem, quiet);
-      has_companion_converged =
-        solve_with_lines(system, field.companion.emplace(Approximation{problem, {}})).converged;
+      return quiet;
     }
 
     SolveStatistics
@@ -373,6 +388,27 @@ namespace bragg::internal
                         model.is_tolerance_set ? model.tolerance : std::max(tolerance, 1e-9));
     }
 
+    /** A companion with the same finite elements tells whether they or the surface are too coarse.
+     */
+    Problem
+    refine_with_solids(const ErrorEstimate &estimate,
+                       const bool           is_slow,
+                       const SystemSolver  &system)
+    {
+      SolvedField trial         = field;
+      auto &[problem, unknowns] = *trial.companion;
+      problem.solid_level       = solid_level;
+      SystemSolver(problem, settings_for_companion(problem))
+        .solve(unknowns.view(),
+               right_hand_sides(problem, field.columns(), settings.operators).view());
+      const ErrorEstimate of_surface = assess(trial, solver.demand);
+      if (of_surface.error < 0.8 * estimate.error || trial.quality.is_accurate)
+        ++solid_level;
+      if (of_surface.error > 0.7 * *allowed)
+        return refine(of_surface, is_slow, system);
+      return problem_on(field.main.problem.discretization, field.main.problem.tolerance);
+    }
+
     const FrequencySolver       &solver;
     const ModelData             &model;
     const bool                   each_source;
@@ -381,6 +417,7 @@ namespace bragg::internal
     std::optional<AdaptiveMesh>  mesh;
     std::optional<Contributions> contributions;
     bool                         has_companion_converged = true;
+    int                          solid_level             = 0;
 
     /** The right-hand sides of the last solve. */
     Matrix b;

@@ -1,4 +1,5 @@
 #include <bragg/base/text.h>
+#include <bragg/elasticity/elastic_part.h>
 #include <bragg/error.h>
 #include <bragg/input/parameter_file.h>
 #include <bragg/model/excitations.h>
@@ -108,6 +109,20 @@ namespace bragg::internal
       return hash.value;
     }
 
+    std::string
+    hash_solid(const ElasticPart &part, const double frequency)
+    {
+      const ElasticMaterial material = part.material(frequency);
+      Hash                  hash;
+      hash.add(material.modulus, material.poisson_ratio, material.density, part.clamps_contacts);
+      for (const VolumeCell &cell : part.mesh.cells)
+        for (const Vector3 &node : cell.nodes)
+          hash.add(node);
+      for (const VolumeMesh::Side &side : part.mesh.boundary)
+        hash.add(part.mesh[side].is_clamped);
+      return std::to_string(hash.value);
+    }
+
     /** By element, so that neither the surfaces' names nor their order matter. */
     std::uint64_t
     hash_surfaces(const ModelData &model, const double frequency)
@@ -124,8 +139,10 @@ namespace bragg::internal
               hash.add(wetting.front, wetting.back, condition.sheet_impedance);
           }
       for (std::size_t r = 0; r < model.regions.size(); ++r)
-        hash.add(problem.regions[r].wavenumber, problem.regions[r].relative_density,
-                 model.regions[r].identity);
+        if (const Region &region = problem.regions[r]; region.solid)
+          hash.add(hash_solid(*region.solid, frequency));
+        else
+          hash.add(region.wavenumber, region.relative_density, std::string());
       if (model.ground_admittance)
         hash.add(model.ground_admittance(frequency));
       return hash.value;

@@ -200,4 +200,14 @@ namespace bragg::internal
     std::replace(surfaces.begin(), surfaces.end(), unset, surface_of_the_rest.value_or(fallback));
     return surfaces;
   }
+
+  std::vector<Element>
+  elements_of_group(const std::string_view name, const MeshData &mesh)
+  {
+    std::vector<Element> elements;
+    for (const ElementGroup *group : find_groups(unquoted(name), mesh))
+      for (const unsigned int e : group->elements)
+        elements.push_back(mesh.elements[e]);
+    return elements;
+  }
 } // namespace bragg::internal

@@ -42,6 +42,20 @@ namespace bragg::internal
                               "modulus a positive one.");
     }
 
+    void
+    check_solid(const Material &material, const ModelData &model)
+    {
+      for (const double frequency : model.frequencies)
+        if (const auto [modulus, poisson_ratio, density] =
+              std::get<Material::Solid>(material.properties(frequency));
+            !std::isnormal(std::abs(modulus) / density) || modulus.real() <= 0 ||
+            modulus.imag() > 0 || density <= 0 || !(poisson_ratio > -1 && poisson_ratio < 0.5))
+          throw Error("At " + number_text(frequency) +
+                      " Hz these are not the properties of a solid. The density and the modulus "
+                      "must be positive, the latter's imaginary part not, and the Poisson ratio "
+                      "above -1 and below 0.5.");
+    }
+
     std::function<Region(double)>
     fluid_region(const std::shared_ptr<const Material> &material, const double medium_density)
     {
@@ -90,9 +104,10 @@ namespace bragg::internal
       {
         named.parse_parameters(context);
         named.section->read([&](const plugins::Entries &) {
-          if (!is_fluid(*named.plugin, model))
-            throw Error("This version solves for fluids only.");
-          check_fluid(named, model);
+          if (is_fluid(*named.plugin, model))
+            check_fluid(named, model);
+          else
+            check_solid(*named.plugin, model);
         });
       }
   }
@@ -110,7 +125,7 @@ namespace bragg::internal
     const NamedPlugin<Material> &material = file.materials[*index];
     model.regions.push_back(
       {model.parts.size(), fluid_region(material.plugin, model.medium.density), {}});
-    part.kind   = Part::Kind::fluid;
+    part.kind   = is_fluid(*material.plugin, model) ? Part::Kind::fluid : Part::Kind::elastic;
     part.region = static_cast<unsigned int>(model.regions.size());
   }
 } // namespace bragg::internal

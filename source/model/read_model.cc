@@ -67,7 +67,8 @@ namespace bragg::internal
                      const double                                 own_tolerance) const
   {
     Problem result{mesh, medium, frequency, {}, coupling, own_tolerance};
-    result.wettings = interiors.wettings;
+    result.wettings    = interiors.wettings;
+    result.solid_level = accuracy ? 0 : std::max(0, static_cast<int>(degree) - 2);
     for (unsigned int s = 0; s < std::max(surfaces.size(), result.wettings.size()); ++s)
       result.surfaces.push_back(surfaces[result.wettings[s].declared].condition(frequency));
     for (unsigned int r = 1; r <= regions.size(); ++r)

@@ -128,6 +128,7 @@ namespace bragg::internal
             node += offset;
         for (const std::string &note : mesh.data().notes)
           model.notes.push_back(named.section->name + ": " + note);
+        read_solid(file, entries, mesh.data(), part, model);
         add_solids_and_sheets(part, mesh.data(), surfaces, model.parts);
       });
     }

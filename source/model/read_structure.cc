@@ -114,6 +114,7 @@ namespace bragg::internal
       piece.spaces.assign(piece.elements.size(), {{degree, degree}});
     model.discretization =
       std::make_shared<const Discretization>(wettings.with_twins(std::move(structure)));
+    join_solids(model);
     const double wetted_area = note_areas(model);
     if (model.exposed_ends == ExposedEnds::open && wetted_area > (1 - 1e-9) * area_of(model.parts))
       file["Lattice"].refuse("Exposed ends",

@@ -38,13 +38,13 @@ namespace bragg::internal
     }
 
     std::optional<Bodies>
-    with_mirrors(Bodies bodies, const double tolerance)
+    with_mirrors(Bodies bodies, const double tolerance, const Mirrors::Filter &admits)
     {
       for (std::size_t p = 0; p < bodies.members.size(); ++p)
         {
           bodies.sectors.push_back(std::make_shared<SectorBasis>(
             bodies.discretization->pieces[p].size(),
-            bodies.mirrors.emplace_back(*bodies.discretization, p, tolerance).dof_images));
+            bodies.mirrors.emplace_back(*bodies.discretization, p, tolerance, admits).dof_images));
           if (bodies.sectors.back()->size(0) > max_body_size)
             return std::nullopt;
         }
@@ -55,7 +55,8 @@ namespace bragg::internal
   std::optional<Bodies>
   group_into_bodies(const std::shared_ptr<const Discretization> &discretization,
                     const std::optional<unsigned int>            column_axis,
-                    const double                                 tolerance)
+                    const double                                 tolerance,
+                    const Mirrors::Filter                       &admits)
   {
     const Structure &original = discretization->structure;
     Structure        grouped{original.lattice, original.ground, {}};
@@ -102,7 +103,7 @@ namespace bragg::internal
     if (n_layers == 1 && std::all_of(bodies.members.begin(), bodies.members.end(), is_single_piece))
       {
         bodies.discretization = discretization;
-        return with_mirrors(std::move(bodies), tolerance);
+        return with_mirrors(std::move(bodies), tolerance, admits);
       }
     for (const auto &[members, sites] : kinds)
       {
@@ -110,6 +111,6 @@ namespace bragg::internal
         grouped.pieces.back().sites = sites;
       }
     bodies.discretization = std::make_shared<const Discretization>(std::move(grouped));
-    return with_mirrors(std::move(bodies), tolerance);
+    return with_mirrors(std::move(bodies), tolerance, admits);
   }
 } // namespace bragg::internal

@@ -152,7 +152,11 @@ namespace bragg::internal
       void
       find_bodies()
       {
-        cells = group_into_bodies(discretization, std::nullopt, equation.tolerance);
+        const auto admits = [&](const Vector3 &normal) {
+          return std::all_of(equation.terms.begin(), equation.terms.end(),
+                             [&](const auto &term) { return term->has_mirror(normal); });
+        };
+        cells = group_into_bodies(discretization, std::nullopt, equation.tolerance, admits);
         if (!cells)
           return;
         const CellOutline           outline(*discretization);
@@ -173,7 +177,7 @@ namespace bragg::internal
                 }
             }
         if (!touching_axes.empty() || settings.preconditioner == PreconditionerType::column)
-          columns = group_into_bodies(discretization, column_axis, equation.tolerance);
+          columns = group_into_bodies(discretization, column_axis, equation.tolerance, admits);
       }
 
       PreconditionerPlan

@@ -62,6 +62,42 @@ namespace bragg::plugins
             data.elements.push_back(std::move(element));
           }
     }
+
+    /** Cuts a region that goes far round into right angles. */
+    unsigned int
+    count_blocks(const Prism::Region &region)
+    {
+      constexpr unsigned int n_steps = 64;
+      double                 turning = 0;
+      for (const Curve &curve : {region.first_curve, region.second_curve})
+        {
+          const auto direction = [&](const double step) {
+            const auto chord = curve((step + 1) / n_steps) - curve(step / n_steps);
+            return Complex(chord[0], chord[1]);
+          };
+          double sum = 0;
+          for (unsigned int step = 1; step < n_steps; ++step)
+            sum += std::abs(std::arg(direction(step) * std::conj(direction(step - 1))));
+          turning = std::max(turning, sum);
+        }
+      return turning < 0.85 * pi ? 1 : round_up(turning / (pi / 2));
+    }
+
+    std::vector<Block>
+    blocks_of(const Prism &prism)
+    {
+      std::vector<Block> blocks;
+      for (const Prism::Region &region : prism.regions)
+        for (unsigned int n = count_blocks(region), i = 0; i < n; ++i)
+          blocks.emplace_back([=, x = prism.x_direction, z = prism.z_direction,
+                               height = prism.height](const dealii::Point<3> &unit) {
+            const auto first = region.first_curve((i + unit[0]) / n);
+            const auto point = first + unit[1] * (region.second_curve((i + unit[0]) / n) - first);
+            return dealii::Point<3>(point[0] * x + point[1] * dealii::cross_product_3d(z, x) +
+                                    (unit[2] - 0.5) * height * z);
+          });
+      return blocks;
+    }
   } // namespace
 
   void
@@ -151,6 +187,21 @@ namespace bragg::plugins
     return is_adaptive ? 8 : std::min(degree + 2, max_geometry_degree);
   }
 
+  SurfaceMesh
+  filled(const SurfaceMesh &surface, std::vector<Block> blocks)
+  {
+    MeshData data    = surface.data();
+    data.make_volume = [blocks = std::move(blocks)]() {
+      std::vector<VolumeCell> cells;
+      for (const Block &block : blocks)
+        cells.push_back(VolumeCell::interpolate(CellShape::hexahedron, 8, [&](const Vector3 &unit) {
+          return to_vector(block({unit.x, unit.y, unit.z}));
+        }));
+      return cells;
+    };
+    return SurfaceMesh(std::move(data));
+  }
+
   Curve
   straight_line(const dealii::Point<2> &from, const dealii::Point<2> &to)
   {
@@ -203,6 +254,6 @@ namespace bragg::plugins
     data.may_be_open = prism.regions.empty();
     data.is_flipped =
       data.may_be_open ? std::vector<bool>(data.elements.size()) : orient_outwards(data.elements);
-    return SurfaceMesh(std::move(data));
+    return filled(SurfaceMesh(std::move(data)), blocks_of(prism));
   }
 } // namespace bragg::plugins

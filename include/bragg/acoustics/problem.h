@@ -14,7 +14,7 @@
 
 namespace bragg::internal
 {
-  struct Problem;
+  struct ElasticPart;
 
   /** What sets the viscous and thermal layers on hard surfaces. */
   struct BoundaryLayers
@@ -59,9 +59,8 @@ namespace bragg::internal
     /** Whether it touches neither other sites nor the ground. */
     bool is_within_cell = false;
 
-    /** Empty for a fluid. A solid's term fills the rows of the twins that have it at their back. */
-    std::function<std::shared_ptr<const BodyTerm>(const Problem &, unsigned int)> make_solid_term =
-      {};
+    /** Null for a fluid. */
+    std::shared_ptr<const ElasticPart> solid = {};
 
     /** Waves that die out quickly leave no pattern on the surface. */
     double
@@ -129,6 +128,9 @@ namespace bragg::internal
     Wettings            wettings = Wettings();
     std::vector<Region> regions  = {};
 
+    /** By how much the degree of the solids' finite elements exceeds its first guess. */
+    int solid_level = 0;
+
     /** The one whose Green's function, equation and field are meant. */
     unsigned int region = 0;
 
@@ -144,6 +146,13 @@ namespace bragg::internal
     relative_density(const unsigned int of_region) const
     {
       return of_region == 0 ? 1. : regions[of_region - 1].relative_density;
+    }
+
+    bool
+    has_solids() const
+    {
+      return std::any_of(regions.begin(), regions.end(),
+                         [](const Region &inner) { return inner.solid != nullptr; });
     }
 
     /** omega / c of the medium, without the attenuation. */

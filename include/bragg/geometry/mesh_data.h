@@ -1,7 +1,7 @@
 #ifndef bragg_geometry_mesh_data_h
 #define bragg_geometry_mesh_data_h
 
-#include <bragg/geometry/element.h>
+#include <bragg/geometry/volume_cell.h>
 
 #include <string>
 #include <vector>
@@ -36,6 +36,9 @@ namespace bragg::internal
 
     /** If so, the elements are as drawn: nobody has checked that they close, nor turned them. */
     bool may_be_open = false;
+
+    /** The cells that fill the solids. Empty if there are none. It may throw an Error. */
+    std::function<std::vector<VolumeCell>()> make_volume = {};
   };
 } // namespace bragg::internal
 

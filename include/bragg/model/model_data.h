@@ -27,8 +27,8 @@ namespace bragg::internal
     /** At a frequency in hertz. */
     std::function<Region(double)> properties;
 
-    /** What a stored solution depends on beyond the part's surface and the Region's numbers. */
-    std::string identity;
+    /** Null for a fluid. */
+    std::shared_ptr<ElasticPart> solid;
   };
 
   struct NamedSource

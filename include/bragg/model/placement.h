@@ -31,6 +31,10 @@ namespace bragg::internal
                     const MeshData                 &mesh,
                     const std::vector<std::string> &surface_names,
                     unsigned int                    fallback = 0);
+
+  /** The elements of the group with this name or number. */
+  std::vector<Element>
+  elements_of_group(std::string_view name, const MeshData &mesh);
 } // namespace bragg::internal
 
 #endif

@@ -57,6 +57,18 @@ namespace bragg::internal
                   Part                             &part,
                   ModelData                        &model);
 
+  /** Gives an elastic part its volume mesh and clamps. Of others it checks the entry `Clamped`. */
+  void
+  read_solid(const ParameterFile    &file,
+             const plugins::Entries &entries,
+             const MeshData         &mesh,
+             const Part             &part,
+             ModelData              &model);
+
+  /** Finds the solids that the elastic parts form, once the discretization is there. */
+  void
+  join_solids(ModelData &model);
+
   /** The parts and the discretization. */
   void
   read_structure(ParameterFile &file, const plugins::Context &context, ModelData &model);

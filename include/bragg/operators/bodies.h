@@ -43,7 +43,8 @@ namespace bragg::internal
   std::optional<Bodies>
   group_into_bodies(const std::shared_ptr<const Discretization> &discretization,
                     std::optional<unsigned int>                  column_axis,
-                    double                                       tolerance);
+                    double                                       tolerance,
+                    const Mirrors::Filter                       &admits = {});
 } // namespace bragg::internal
 
 #endif

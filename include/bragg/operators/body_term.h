@@ -47,6 +47,13 @@ namespace bragg::internal
                   const Equation                              &equation,
                   const OperatorSettings                      &settings) const = 0;
 
+    /** Whether it is as symmetric as the bodies' surfaces, in planes with this normal. */
+    virtual bool
+    has_mirror(const Vector3 & /*normal*/) const
+    {
+      return true;
+    }
+
     /** Whether some rows are empty without it, so that no preconditioner can leave it out. */
     virtual bool
     has_own_rows() const = 0;

@@ -49,6 +49,16 @@ namespace bragg::plugins
     bool         is_adaptive = false;
   };
 
+  /** The image of the unit cube. It should turn by no more than a right angle along any edge. */
+  using Block = std::function<dealii::Point<3>(const dealii::Point<3> &)>;
+
+  /**
+   * The same surface, with the volume mesh that an elastic material needs. The blocks fill it, and
+   * meet in whole faces on which they agree. Bragg divides them as the waves demand.
+   */
+  SurfaceMesh
+  filled(const SurfaceMesh &surface, std::vector<Block> blocks);
+
   /** The image of the unit interval, in a prism's cross section. */
   using Curve = std::function<dealii::Point<2>(double)>;
 

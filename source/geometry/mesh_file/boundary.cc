@@ -114,6 +114,20 @@ namespace bragg::internal::mesh_file
         return faces;
       }
 
+      std::vector<VolumeCell>
+      find_volume() const
+      {
+        std::vector<unsigned int> kept;
+        for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+          if (is_kept[c] && is_volume(c) && !is_duplicate[c])
+            kept.push_back(c);
+        check_volume_cell_count(kept.size());
+        std::vector<std::optional<VolumeCell>> cells;
+        for (const unsigned int c : kept)
+          cells.push_back(make_volume_cell(c));
+        return usable_cells(cells);
+      }
+
     private:
       using SideIterator = std::vector<Side>::const_iterator;
 
@@ -277,6 +291,68 @@ namespace bragg::internal::mesh_file
         return face;
       }
 
+      /**
+       * The node of a hexahedron with these indices from 0 to 2. One that the file leaves out is
+       * blended from those round it, as in a serendipity element.
+       */
+      Vector3
+      hexahedron_node(const unsigned int cell, const Index3 &index) const
+      {
+        std::string corners;
+        for (unsigned int v = 0; v < 8; ++v)
+          if (index[0] != (v & 1U ? 0 : 2) && index[1] != (v & 2U ? 0 : 2) &&
+              index[2] != (v & 4U ? 0 : 2))
+            corners += "01324576"[v];
+        if (corners.size() == 1)
+          return position(vertex_of_node[corner_node(cell, corners[0])]);
+        if (const unsigned int node = node_amid(cell, corners); node != none)
+          return position(node);
+
+        Vector3 sum;
+        for (const Index3 &other : cell_nodes(CellShape::hexahedron, 2).indices)
+          {
+            double weight = other == index ? 0 : -1;
+            for (unsigned int d = 0; d < 3; ++d)
+              weight *= other[d] == index[d] ? 1 : (index[d] == 1 ? -0.5 : 0);
+            if (weight != 0)
+              sum += weight * hexahedron_node(cell, other);
+          }
+        return sum;
+      }
+
+      Vector3
+      tetrahedron_node(const unsigned int cell, const Index3 &index) const
+      {
+        std::string corners(2 - index[0] - index[1] - index[2], '0');
+        for (unsigned int d = 0; d < 3; ++d)
+          corners.append(index[d], "123"[d]);
+        if (const unsigned int node = node_amid(cell, corners);
+            corners[0] != corners[1] && node != none)
+          return position(node);
+        return 0.5 * (position(vertex_of_node[corner_node(cell, corners[0])]) +
+                      position(vertex_of_node[corner_node(cell, corners[1])]));
+      }
+
+      std::optional<VolumeCell>
+      make_volume_cell(const unsigned int c) const
+      {
+        const CellType &type    = mesh.cells[c].type;
+        const bool      is_cube = type.kind == Kind::hexahedron;
+        if (!is_cube && type.kind != Kind::tetrahedron)
+          return std::nullopt;
+        VolumeCell cell{is_cube ? CellShape::hexahedron : CellShape::tetrahedron,
+                        type.n_nodes > (is_cube ? 8 : 4) ? 2U : 1U,
+                        {}};
+        for (Index3 index : cell_nodes(cell.shape, cell.degree).indices)
+          {
+            for (int &i : index)
+              i *= cell.degree == 1 ? 2 : 1;
+            cell.nodes.push_back(is_cube ? hexahedron_node(c, index) : tetrahedron_node(c, index));
+          }
+        cell.make_right_handed();
+        return cell;
+      }
+
       const RawMesh           &mesh;
       const std::vector<bool> &is_kept;
       const double             scale;
@@ -295,5 +371,12 @@ namespace bragg::internal::mesh_file
                 Repairs                 &repairs)
   {
     return BoundaryFinder(mesh, is_kept, scale, repairs).find();
+  }
+
+  std::vector<VolumeCell>
+  find_volume(const RawMesh &mesh, const std::vector<bool> &is_kept, const double scale)
+  {
+    Repairs repairs;
+    return BoundaryFinder(mesh, is_kept, scale, repairs).find_volume();
   }
 } // namespace bragg::internal::mesh_file

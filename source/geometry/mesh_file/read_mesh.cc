@@ -6,6 +6,8 @@
 #include <bragg/geometry/messages.h>
 #include <bragg/geometry/topology.h>
 
+#include <memory>
+
 namespace bragg::internal::mesh_file
 {
   namespace
@@ -192,9 +194,15 @@ namespace bragg::internal::mesh_file
     bool         has_end_mark = true;
     try
       {
-        const RawMesh mesh = format.parse(contents);
-        has_end_mark       = mesh.has_end_mark;
-        return make_surface(mesh, scale, kept_groups, may_be_open);
+        const auto mesh = std::make_shared<const RawMesh>(format.parse(contents));
+        has_end_mark    = mesh->has_end_mark;
+        MeshData data   = make_surface(*mesh, scale, kept_groups, may_be_open);
+        if (std::any_of(mesh->cells.begin(), mesh->cells.end(),
+                        [](const RawMesh::Cell &cell) { return cell.type.dimension() == 3; }))
+          data.make_volume = [=]() {
+            return find_volume(*mesh, select_cells(*mesh, list_groups(*mesh), kept_groups), scale);
+          };
+        return data;
       }
     catch (const Error &error)
       {

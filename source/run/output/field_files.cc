@@ -1,3 +1,4 @@
+#include <bragg/acoustics/elastic_interior.h>
 #include <bragg/run/output/field_files.h>
 #include <bragg/run/output/file.h>
 #include <bragg/run/output/text.h>
@@ -146,7 +147,12 @@ namespace bragg::internal::output
               std::vector<ComplexVector> pressures;
               for (SurfaceField &column : field->surface_fields(field->main))
                 pressures.push_back(std::move(column.pressure));
-              SurfaceGrid{job, *field->main.problem.discretization}.write(path, label, pressures);
+              const auto &[problem, unknowns] = field->main;
+              SurfaceGrid{job, *problem.discretization}.write(
+                path, label, pressures,
+                problem.has_solids() && !label.is_energy_sum ?
+                  surface_displacements(problem, unknowns.view()) :
+                  std::array<ComplexVector, 3>());
             }
         }
   }

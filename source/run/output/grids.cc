@@ -235,9 +235,10 @@ namespace bragg::internal::output
   }
 
   void
-  SurfaceGrid::write(const std::filesystem::path      &path,
-                     const FieldLabel                 &label,
-                     const std::vector<ComplexVector> &pressures) const
+  SurfaceGrid::write(const std::filesystem::path        &path,
+                     const FieldLabel                   &label,
+                     const std::vector<ComplexVector>   &pressures,
+                     const std::array<ComplexVector, 3> &displacements) const
   {
     const Structure      &structure = discretization.structure;
     const auto            grid      = sample(discretization, job.data->interiors.wettings);
@@ -247,12 +248,13 @@ namespace bragg::internal::output
     VtuFile file(path, nodes.starts.back(), cells.starts.back());
     file.add_names("part_names", names_of(job.data->parts));
     file.add_names("surface_names", names_of(job.data->surfaces));
-    const auto pressure = [&](const std::size_t i, const std::size_t field = 0) {
+    const auto value = [&](const ComplexVector &values, const std::size_t i) {
       const auto [node, piece, column] = nodes[i];
       return std::inner_product(
         node.shape_values->begin(), node.shape_values->end(),
-        &discretization.columns(piece, pressures[field].data())(node.first_dof, column), Complex());
+        &discretization.columns(piece, values.data())(node.first_dof, column), Complex());
     };
+    const auto pressure = [&](const std::size_t i) { return value(pressures[0], i); };
     if (pressures.empty())
       file.add_array<float>("PointData", "normal", file.n_points,
                             [&](const std::size_t i) { return nodes[i].thing.target.normal; });
@@ -260,9 +262,21 @@ namespace bragg::internal::output
       add_pressure(file, label, pressure, [&](const std::size_t i) {
         double sum = 0;
         for (std::size_t field = 0; field < pressures.size(); ++field)
-          sum += std::norm(pressure(i, field));
+          sum += std::norm(value(pressures[field], i));
         return sum;
       });
+    for (const bool is_real : {true, false})
+      if (!displacements[0].empty())
+        file.add_array<float>("PointData", is_real ? "u_re" : "u_im", file.n_points,
+                              [&](const std::size_t i) {
+                                Vector3 result;
+                                for (unsigned int d = 0; d < 3; ++d)
+                                  {
+                                    const Complex component = value(displacements[d], i);
+                                    result[d] = is_real ? component.real() : component.imag();
+                                  }
+                                return result;
+                              });
 
     const auto site = [&](const auto &place) {
       return structure.pieces[place.piece].sites[place.column];

@@ -32,6 +32,8 @@ namespace bragg::internal::sweep
       const Problem            &problem = approximation.problem;
       const bool                is_own  = problem.discretization == model.discretization;
       const std::vector<Piece> &pieces  = problem.discretization->structure.pieces;
+      if (problem.has_solids())
+        append(numbers, problem.solid_level);
       append(numbers, problem.tolerance, problem.coupling.rule, problem.coupling.value.real(),
              problem.coupling.value.imag(), approximation.unknowns.n_columns(),
              is_own ? 0 : pieces.size());
@@ -117,11 +119,13 @@ namespace bragg::internal::sweep
       Approximation
       approximation(const ModelData &model, const double frequency)
       {
-        const double       tolerance = real();
+        const double       solid_level = model.problem(frequency).has_solids() ? real() : 0;
+        const double       tolerance   = real();
         const Coupling     coupling{static_cast<Coupling::Rule>(whole()), {real(), real()}};
         const unsigned int n_columns = whole();
         Problem            problem   = model.problem(frequency, mesh(model), tolerance);
         problem.coupling             = coupling;
+        problem.solid_level          = static_cast<int>(solid_level);
         return {problem, Matrix(problem.discretization->n_dofs(), n_columns)};
       }
 

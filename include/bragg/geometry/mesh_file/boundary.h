@@ -2,6 +2,7 @@
 #define bragg_geometry_mesh_file_boundary_h
 
 #include <bragg/geometry/mesh_file/raw_mesh.h>
+#include <bragg/geometry/volume_cell.h>
 
 #include <optional>
 
@@ -42,6 +43,10 @@ namespace bragg::internal::mesh_file
                 const std::vector<bool> &is_kept,
                 double                   scale,
                 Repairs                 &repairs);
+
+  /** The kept volume cells, whose faces are those of find_boundary(). */
+  std::vector<VolumeCell>
+  find_volume(const RawMesh &mesh, const std::vector<bool> &is_kept, double scale);
 } // namespace bragg::internal::mesh_file
 
 #endif

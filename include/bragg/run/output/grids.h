@@ -28,9 +28,10 @@ namespace bragg::internal::output
 
     /** Without pressures, the file gets normals in place of a field. */
     void
-    write(const std::filesystem::path      &path,
-          const FieldLabel                 &label     = {},
-          const std::vector<ComplexVector> &pressures = {}) const;
+    write(const std::filesystem::path        &path,
+          const FieldLabel                   &label         = {},
+          const std::vector<ComplexVector>   &pressures     = {},
+          const std::array<ComplexVector, 3> &displacements = {}) const;
 
     /** For the names of parts and surfaces. */
     const Job            &job;
