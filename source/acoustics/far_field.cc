@@ -51,6 +51,8 @@ namespace bragg::internal
   {
     if (directions.empty())
       return {};
+    if (problem.discretization->structure.lattice.is_turned())
+      return far_field_amplitudes(unrolled(problem), field, directions);
     std::vector<RadiatingPiece> pieces = radiating_pieces(problem, field, problem.tolerance);
     std::vector<Expansion>      expansions;
     for (RadiatingPiece &piece : pieces)

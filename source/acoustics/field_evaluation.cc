@@ -1,6 +1,7 @@
 #include <bragg/acoustics/field_evaluation.h>
 #include <bragg/acoustics/receiver_walk.h>
 #include <bragg/assembly/element_integrator.h>
+#include <bragg/assembly/unrolled.h>
 #include <bragg/numerics/parallel.h>
 #include <bragg/numerics/thread_guard.h>
 #include <bragg/numerics/translation.h>
@@ -299,8 +300,8 @@ namespace bragg::internal
           const std::vector<unsigned int> &sites = structure.pieces[piece].sites;
           monopoles.push_back(monopole_field(
             green,
-            structure.lattice.position(sites[random() % sites.size()]) +
-              random_surface_points(*problem.discretization, 1, random, piece)[0].position,
+            structure.lattice.frame(sites[random() % sites.size()])(
+              random_surface_points(*problem.discretization, 1, random, piece)[0].position),
             1.));
         }
       double cancellation = 1;
@@ -353,6 +354,13 @@ namespace bragg::internal
     }
   } // namespace
 
+  Problem
+  unrolled(Problem problem)
+  {
+    problem.discretization = unrolled(problem.discretization);
+    return problem;
+  }
+
   std::vector<FieldValue>
   scattered_field(const Problem              &problem,
                   const SurfaceField         &field,
@@ -364,6 +372,8 @@ namespace bragg::internal
     const ThreadGuard            guard;
     if (points.empty())
       return {};
+    if (problem.discretization->structure.lattice.is_turned())
+      return scattered_field(unrolled(problem), field, points, with_gradients);
     if (!ground)
       return free_space_field(problem, field, points, with_gradients);
 

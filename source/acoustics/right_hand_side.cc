@@ -37,15 +37,16 @@ namespace bragg::internal
           parallel_for(columns.n_columns * n_chunks, [&](const std::size_t task) {
             const std::size_t c     = task / n_chunks;
             const std::size_t first = task % n_chunks * chunk;
-            const Vector3     site  = structure.lattice.position(structure.pieces[p].sites[c]);
+            const Motion      site  = structure.lattice.frame(structure.pieces[p].sites[c]);
             for (std::size_t i = first; i < std::min(first + chunk, columns.n_rows); ++i)
               {
                 const auto &[position, normal, has_value] =
                   discretization.pieces[p].collocation_points[i];
                 const FieldValue field =
-                  incident_with_reflection(incident, equation.green, site + position);
-                columns(i, c) += (has_value ? field.value : 0.) +
-                                 equation.derivative_weight * derivative(field, normal);
+                  incident_with_reflection(incident, equation.green, site(position));
+                columns(i, c) +=
+                  (has_value ? field.value : 0.) +
+                  equation.derivative_weight * derivative(field, site.rotation(normal));
               }
           });
         }

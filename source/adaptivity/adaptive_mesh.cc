@@ -1,6 +1,7 @@
 #include <bragg/adaptivity/adaptive_mesh.h>
 #include <bragg/assembly/mirrors.h>
 #include <bragg/geometry/box_tree.h>
+#include <bragg/geometry/offset_search.h>
 
 #include <algorithm>
 #include <utility>
@@ -147,7 +148,7 @@ namespace bragg::internal
     const Lattice &lattice = patches->frame.lattice;
     Box            whole;
     for (unsigned int site = 0; site < lattice.n_sites(); ++site)
-      whole.include(cell.shifted(lattice.position(site)));
+      whole.include(moved(cell, lattice.frame(site)));
     for (const Vector3 &source : goal.sources)
       if (whole.widened(3 * largest).overlaps({source, source}))
         for (const Leaf &leaf : std::exchange(leaves, {}))
@@ -192,7 +193,7 @@ namespace bragg::internal
   AdaptiveMesh::distance(const Leaf &leaf, const unsigned int site, const Vector3 &point) const
   {
     const Patch  &patch  = patches->patches[leaf.patch];
-    const Vector3 target = point - patches->frame.lattice.position(site);
+    const Vector3 target = patches->frame.lattice.frame(site).inverse()(point);
     if (const double far = norm(target - patch.geometry.center) - patch.geometry.radius;
         far > 4 * patch.geometry.radius)
       return far;

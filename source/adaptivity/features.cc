@@ -70,12 +70,16 @@ namespace bragg::internal
         Box{own.position, own.position}.widened(vicinity.tolerance),
         [&](const unsigned int q, const Index3 &offset) {
           const Patch  &other  = patches[q];
-          const Vector3 target = own.position - vicinity.frame.lattice.translation(offset);
+          const Motion  back   = vicinity.frame.lattice.motion(offset).inverse();
+          const Vector3 target = back(own.position);
+          SidePoint     seen   = own;
+          for (Vector3 *direction : {&seen.velocity, &seen.normal, &seen.inward})
+            *direction = back.rotation(*direction);
           for (unsigned int side = 0; side < count_sides(other.element.shape); ++side)
             {
               const SidePoint point = SidePoint::nearest(other.geometry, side, target);
               if (point.meets(other.geometry, target, vicinity.tolerance))
-                if (const std::optional<double> scale = scale_of_joint(patch, own, other, point))
+                if (const std::optional<double> scale = scale_of_joint(patch, seen, other, point))
                   found.push_back({norm(target - point.position), &other, offset, *scale});
             }
         });
@@ -219,13 +223,14 @@ namespace bragg::internal
         vicinity.for_each_in(
           vicinity.boxes[p].widened(reach), [&](const unsigned int q, const Index3 &offset) {
             const Patch       &other   = patches[q];
-            const Vector3      shift   = frame.lattice.translation(offset);
+            const Motion       motion  = frame.lattice.motion(offset);
+            const Motion       back    = motion.inverse();
             const SurfacePoint centre  = other.evaluate({0.5, 0.5});
-            const Vector3      between = centre.position + shift - middle.position;
+            const Vector3      between = motion(centre.position) - middle.position;
             const Vector3      normal  = normalized(middle.area_vector());
             const double       play    = patch.geometry.bending + other.geometry.bending;
             // Faces that are back to back, or side by side, leave no fluid between them.
-            if (dot(normal, normalized(centre.area_vector())) > play - 0.3 ||
+            if (dot(normal, motion.rotation(normalized(centre.area_vector()))) > play - 0.3 ||
                 dot(normal, between) + std::min(play, 1.) * norm(between) <= 0 ||
                 std::none_of(sites.begin(), sites.end(), [&](const unsigned int site) {
                   return vicinity.find_site(other.piece, site, offset).has_value();
@@ -234,10 +239,11 @@ namespace bragg::internal
             add_narrows(
               patch, vicinity.tolerance,
               [&](const Vector3 &point) {
-                const SurfacePoint foot = other.evaluate(other.project(point - shift));
-                const Vector3      away = point - shift - foot.position;
+                const SurfacePoint foot = other.evaluate(other.project(back(point)));
+                const Vector3      away = back(point) - foot.position;
                 const Vector3      out  = normalized(foot.area_vector());
-                return Gap{dot(away, out) < -0.9 * norm(away) ? -norm(away) : norm(away), out};
+                return Gap{dot(away, out) < -0.9 * norm(away) ? -norm(away) : norm(away),
+                           motion.rotation(out)};
               },
               narrows[p]);
           });

@@ -90,12 +90,11 @@ namespace bragg::internal
         std::max(problem.tolerance, 1e-4)};
       for (std::size_t p = 0; p < structure.pieces.size(); ++p)
         parallel_for(structure.pieces[p].sites.size(), [&](const std::size_t c) {
-          const Vector3 site = structure.lattice.position(structure.pieces[p].sites[c]);
+          const Motion site = structure.lattice.frame(structure.pieces[p].sites[c]);
           for (unsigned int image = 0; image < (structure.ground ? 2 : 1); ++image)
             {
-              const Placement     placement = image == 0 ?
-                                                Placement::direct({}, site) :
-                                                Placement::reflected({}, site, *structure.ground);
+              const Placement placement =
+                Placement::between({}, site, image == 0 ? nullptr : &*structure.ground);
               std::vector<Target> targets;
               ComplexVector       weights;
               for (const auto &[point, weight] : functional)

@@ -92,6 +92,11 @@ namespace bragg
       file["Ground"].refuse(
         "Type", "An AcousticProblem has no impedance ground. Use bragg::Model and bragg::Solver.");
 
+    if (model.lattice.is_turned() || model.lattice.n_infinite() > 0)
+      file["Lattice"].refuse(model.lattice.is_turned() ? "Turn" : "Cells",
+                             "An AcousticProblem has a straight and finite lattice. Use "
+                             "bragg::Model and bragg::Solver.");
+
     Parameters result;
     for (unsigned int d = 0; d < 3; ++d)
       {

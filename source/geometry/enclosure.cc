@@ -15,11 +15,11 @@ namespace bragg::internal
     constexpr double surface_tolerance = 1e-7;
 
     Box
-    box_of_sites(const Lattice &lattice, const std::vector<unsigned int> &sites)
+    box_on_sites(const Box &own, const Lattice &lattice, const std::vector<unsigned int> &sites)
     {
       Box box;
       for (const unsigned int site : sites)
-        box.include({lattice.position(site), lattice.position(site)});
+        box.include(moved(own, lattice.frame(site)));
       return box;
     }
 
@@ -30,16 +30,15 @@ namespace bragg::internal
              const OffsetSearch &search,
              const Vector3      &point)
     {
-      const Vector3 local       = point - lattice.origin;
+      const Vector3 local       = lattice.wrapped(point - lattice.origin, solid.box.center());
       const double  tolerance   = surface_tolerance * solid.box.diagonal();
       bool          is_enclosed = false;
-      search.for_each_in(
-        Box{local - solid.box.upper, local - solid.box.lower}.widened(tolerance),
-        [&](const Index3 &index) {
+      search.for_each_meeting(
+        Box{local, local}.widened(tolerance), solid.box, [&](const Index3 &index) {
           is_enclosed =
             is_enclosed ||
             (std::binary_search(part.sites.begin(), part.sites.end(), lattice.site(index)) &&
-             solid.locate(local - lattice.translation(index), tolerance).side != Side::outside);
+             solid.locate(lattice.motion(index).inverse()(local), tolerance).side != Side::outside);
         });
       return is_enclosed;
     }
@@ -64,20 +63,21 @@ namespace bragg::internal
                        const std::vector<Part>    &parts,
                        const std::vector<Vector3> &points)
   {
-    const OffsetSearch search(lattice, {0, 0, 0},
-                              {lattice.cells[0] - 1, lattice.cells[1] - 1, lattice.cells[2] - 1});
+    Index3 lowest = {};
+    for (unsigned int d = 0; d < 3; ++d)
+      lowest[d] = lattice.is_infinite[d] ? -Lattice::infinite_reach : 0;
+    const OffsetSearch search(lattice, lowest, lattice.reach());
 
     std::vector<std::optional<unsigned int>> result(points.size());
     for (const unsigned int p : innermost_first(parts))
       {
         // Curved elements bulge beyond their nodes, though never by this much.
         const Box nodes = bounding_box(parts[p].elements);
-        const Box sites = box_of_sites(lattice, parts[p].sites);
         const Box reach =
-          Box{sites.lower + nodes.lower, sites.upper + nodes.upper}.widened(nodes.diagonal() / 4);
+          box_on_sites(nodes, lattice, parts[p].sites).widened(nodes.diagonal() / 4);
         std::vector<std::size_t> candidates;
         for (std::size_t i = 0; i < points.size(); ++i)
-          if (!result[i] && reach.overlaps({points[i], points[i]}))
+          if (!result[i] && (lattice.n_infinite() > 0 || reach.overlaps({points[i], points[i]})))
             candidates.push_back(i);
         if (candidates.empty())
           continue;

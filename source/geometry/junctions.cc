@@ -160,18 +160,17 @@ namespace bragg::internal
             for (unsigned int e = 0; e < parts[s].elements.size(); ++e)
               {
                 const Box box = BezierPatch(parts[s].elements[e]).box();
-                search.for_each_in(
-                  {whole.lower - box.upper, whole.upper - box.lower}, [&](const Index3 &offset) {
-                    Rim rim{parts[s].elements[e], 0, s};
-                    for (Vector3 &node : rim.element.nodes)
-                      node += lattice.translation(offset);
-                    for (; rim.side < rim.element.corners().size(); ++rim.side)
-                      if (s != p || offset != Index3{} || open_sides.count({e, rim.side}) > 0)
-                        for (const unsigned int f : tree.overlapping(
-                               Box::around({rim.point(0), rim.point(1)})
-                                 .widened(norm(rim.point(0) + rim.point(1) - 2 * rim.point(0.5)))))
-                          rims[f].push_back(rim);
-                  });
+                search.for_each_meeting(whole, box, [&](const Index3 &offset) {
+                  Rim rim{parts[s].elements[e], 0, s};
+                  for (Vector3 &node : rim.element.nodes)
+                    node += lattice.translation(offset);
+                  for (; rim.side < rim.element.corners().size(); ++rim.side)
+                    if (s != p || offset != Index3{} || open_sides.count({e, rim.side}) > 0)
+                      for (const unsigned int f : tree.overlapping(
+                             Box::around({rim.point(0), rim.point(1)})
+                               .widened(norm(rim.point(0) + rim.point(1) - 2 * rim.point(0.5)))))
+                        rims[f].push_back(rim);
+                });
               }
           }
       return rims;

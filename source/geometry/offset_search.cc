@@ -18,7 +18,7 @@ namespace bragg::internal
     , highest(highest)
   {
     const auto used_vector = [&](const unsigned int d) {
-      return lattice.cells[d % 3] > 1 ? lattice.vectors[d % 3] : Vector3();
+      return lattice.repeats(d % 3) ? lattice.vectors[d % 3] : Vector3();
     };
     for (unsigned int d = 0; d < 3; ++d)
       {
@@ -28,6 +28,44 @@ namespace bragg::internal
         if (norm(own) > 1e-6 * norm(used_vector(d)))
           reciprocal_vectors[d] = 1 / dot(own, own) * own;
       }
+  }
+
+  OffsetSearch::OffsetSearch(const Lattice &lattice)
+    : OffsetSearch(
+        lattice, {-lattice.reach()[0], -lattice.reach()[1], -lattice.reach()[2]}, lattice.reach())
+  {
+  }
+
+  std::vector<Index3>
+  OffsetSearch::turned_meetings(const Box &fixed, const Box &moving) const
+  {
+    std::vector<Index3> offsets;
+    for (int j = lowest[1]; j <= highest[1]; ++j)
+      for (int i = lowest[0]; i <= highest[0]; ++i)
+        {
+          const Box level = moved(moving, lattice.motion({i, j, 0}));
+          for (int k = lowest[2]; k <= highest[2]; ++k)
+            if (level.shifted(k * lattice.vectors[2]).overlaps(fixed))
+              offsets.push_back({i, j, k});
+        }
+    return offsets;
+  }
+
+  Box
+  moved(const Box &box, const Motion &motion)
+  {
+    if (motion.rotation.is_identity())
+      return box.shifted(motion.shift);
+    Vector3 half;
+    for (unsigned int d = 0; d < 3; ++d)
+      {
+        Vector3 edge;
+        edge[d] = (box.upper[d] - box.lower[d]) / 2;
+        edge    = motion.rotation(edge);
+        half += {std::abs(edge.x), std::abs(edge.y), std::abs(edge.z)};
+      }
+    const Vector3 center = motion(box.center());
+    return {center - half, center + half};
   }
 
   std::array<Index3, 2>

@@ -193,7 +193,7 @@ namespace bragg::internal
           return {};
         throw Error(describe_body("Part", part, lattice.index(site)) +
                     " is only partly covered by " + touchers[present.front()].name + " at " +
-                    vector_text(lattice.position(site) + element.center()) +
+                    vector_text(lattice.frame(site)(element.center())) +
                     ", and an element can be cut along straight edges only. Give the faces that "
                     "touch the same outline, leave a gap, or draw both bodies as one mesh.");
       }
@@ -221,6 +221,33 @@ namespace bragg::internal
       std::vector<Situation>           situations;
       std::map<Selection, std::size_t> piece_numbers;
     };
+
+    /** A copy of each part for each row that it stands in, and the numbers of the originals. */
+    std::pair<std::vector<Part>, std::vector<unsigned int>>
+    join_rows(const Lattice &lattice, const Lattice &one_row, const std::vector<Part> &parts)
+    {
+      std::pair<std::vector<Part>, std::vector<unsigned int>> result;
+      for (unsigned int p = 0; p < parts.size(); ++p)
+        {
+          std::map<int, std::vector<unsigned int>> rows;
+          for (const unsigned int site : parts[p].sites)
+            {
+              const Index3 index = lattice.index(site);
+              rows[index[1]].push_back(one_row.site({index[0], 0, index[2]}));
+            }
+          for (const auto &[row, sites] : rows)
+            {
+              Part &copy = result.first.emplace_back(parts[p]);
+              copy.row   = row;
+              copy.sites = sites;
+              for (Element &element : copy.elements)
+                for (Vector3 &node : element.nodes)
+                  node += row * lattice.vectors[1];
+              result.second.push_back(p);
+            }
+        }
+      return result;
+    }
   } // namespace
 
   Structure
@@ -231,6 +258,18 @@ namespace bragg::internal
                   std::vector<std::string>    &notes,
                   Interiors                   *interiors)
   {
+    if (lattice.is_turned() && lattice.cells[1] > 1)
+      {
+        Lattice one_row                = lattice;
+        one_row.cells[1]               = 1;
+        const auto [copies, originals] = join_rows(lattice, one_row, parts);
+        Structure structure =
+          build_structure(one_row, ground, copies, exposed_ends, notes, interiors);
+        for (Piece &piece : structure.pieces)
+          piece.part = originals[piece.part];
+        return structure;
+      }
+
     Interiors                               unused;
     Interiors                              &found = interiors != nullptr ? *interiors : unused;
     const std::vector<std::vector<Toucher>> touchers =

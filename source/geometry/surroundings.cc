@@ -77,12 +77,11 @@ namespace bragg::internal
         const Box &b = solids[q]->box;
 
         std::vector<Index3> offsets;
-        search.for_each_in(
-          Box{a.lower - b.upper, a.upper - b.lower}.widened(suspicious_gap * a.diagonal()),
-          [&](const Index3 &offset) {
-            if (p != q || offset >= Index3{})
-              offsets.push_back(offset);
-          });
+        search.for_each_meeting(a.widened(suspicious_gap * a.diagonal()), b,
+                                [&](const Index3 &offset) {
+                                  if (p != q || offset >= Index3{})
+                                    offsets.push_back(offset);
+                                });
         // Bodies far too large for their lattice then fail at the first neighbour.
         std::stable_sort(offsets.begin(), offsets.end(), [&](const Index3 &s, const Index3 &t) {
           return norm(lattice.translation(s)) < norm(lattice.translation(t));
@@ -107,7 +106,7 @@ namespace bragg::internal
             toucher.covers[e].is_whole = true;
         for (const unsigned int site : parts[p].sites)
           {
-            const Vector3 place  = lattice.position(site) + lowest;
+            const Vector3 place  = lattice.frame(site)(lowest);
             const double  height = ground.height(place);
             if (height < -tolerance)
               throw Error(describe_body("Part", parts[p], lattice.index(site)) + " reaches " +
@@ -134,19 +133,42 @@ namespace bragg::internal
       Index3
       largest_offset() const
       {
-        Index3 offset;
+        Index3 offset = lattice.reach();
         for (unsigned int d = 0; d < 3; ++d)
-          offset[d] =
-            lattice.cells[d] - (exposed_ends == ExposedEnds::open && lattice.cells[d] > 1 ? 0 : 1);
+          offset[d] += has_open_ends(d) && lattice.cells[d] > 1 ? 1 : 0;
         return offset;
+      }
+
+      bool
+      has_open_ends(const unsigned int axis) const
+      {
+        return exposed_ends == ExposedEnds::open && !(axis == 0 && lattice.is_ring());
+      }
+
+      Contact
+      contact_at(const std::size_t p, const std::size_t q, const Index3 &offset) const
+      {
+        const auto [rotation, shift] = lattice.motion(offset);
+        if (rotation.is_identity())
+          return find_contact(*solids[p], *solids[q], shift);
+        std::vector<Element> turned = parts[q].elements;
+        for (Element &element : turned)
+          for (Vector3 &node : element.nodes)
+            node = rotation(node);
+        Contact contact = find_contact(*solids[p], Solid(turned), shift);
+        for (auto &[element, cover] : contact.covers[1])
+          for (Polygon &face : cover.faces)
+            for (Vector3 &corner : face)
+              corner = rotation.inverse()(corner);
+        return contact;
       }
 
       /** With open ends, the outermost cells repeat beyond the lattice. */
       bool
       stands_on(const std::size_t p, Index3 index) const
       {
-        if (exposed_ends == ExposedEnds::open)
-          for (unsigned int d = 0; d < 3; ++d)
+        for (unsigned int d = 0; d < 3; ++d)
+          if (has_open_ends(d))
             index[d] = std::clamp(index[d], 0, lattice.cells[d] - 1);
         const std::vector<unsigned int> &sites = parts[p].sites;
         return lattice.contains(index) &&
@@ -218,9 +240,9 @@ namespace bragg::internal
       {
         if (!find_meeting(p, q, offset, false) && !find_meeting(q, p, opposite(offset), false))
           return;
-        const Vector3 shift   = lattice.translation(offset);
-        Contact       contact = find_contact(*solids[p], *solids[q], shift);
-        if (p == q && offset != Index3{} && norm(shift) == 0) // Two sites coincide.
+        Contact contact = contact_at(p, q, offset);
+        if (p == q && offset != Index3{} && !lattice.is_turned() &&
+            norm(lattice.translation(offset)) == 0) // Two sites coincide.
           contact.overlap = solids[p]->elements.front().center();
         if (contact.overlap &&
             ((contact.is_enclosed && parts[p].kind == Part::Kind::sheet) ||
@@ -246,40 +268,40 @@ namespace bragg::internal
              const std::size_t q,
              const Index3     &other_site)
       {
-        const Vector3     position = lattice.position(lattice.site(site));
-        const std::string first    = describe_body("Part", parts[p], site);
-        const std::string second   = describe_body("part", parts[q], other_site);
+        const Motion      frame  = lattice.frame(lattice.site(site));
+        const std::string first  = describe_body("Part", parts[p], site);
+        const std::string second = describe_body("part", parts[q], other_site);
         if (contact.is_enclosed)
           throw Error(first + " has a sealed cavity, or one body inside another, at " +
-                      vector_text(position + *contact.overlap) +
+                      vector_text(frame(*contact.overlap)) +
                       ". No sound gets there: fill the cavity, leave its wall out with Groups, or "
                       "give it an opening. If the mesh is of the air round a body, keep only the "
                       "body's surface with Groups.");
         if (contact.overlap && p == q && site == other_site)
-          throw Error(first + " overlaps itself at " + vector_text(position + *contact.overlap) +
+          throw Error(first + " overlaps itself at " + vector_text(frame(*contact.overlap)) +
                       ": its surfaces cross there. Fuse bodies that cross into one solid, and mesh "
                       "thin curved walls more finely.");
         if (contact.overlap &&
             (parts[p].kind != Part::Kind::opaque || parts[q].kind != Part::Kind::opaque))
           throw Error(
-            first + " overlaps " + second + " at " + vector_text(position + *contact.overlap) +
+            first + " overlaps " + second + " at " + vector_text(frame(*contact.overlap)) +
             ". Parts may touch, and lie wholly in a fluid part or a closed sheet, but not cross, "
             "and sheets meet along lines only: check their sizes, Offset and Sites. To face a "
             "Material with a sheet, make that the Surface of the same part.");
         if (contact.overlap)
           throw Error(
-            first + " overlaps " + second + " at " + vector_text(position + *contact.overlap) +
+            first + " overlaps " + second + " at " + vector_text(frame(*contact.overlap)) +
             ". Bodies may touch, but neither cross nor contain each other: check their "
             "sizes, Offset and Sites, and the lattice's Spacing or Vectors." +
             millimetre_hint(std::max(solids[p]->box.diagonal(), solids[q]->box.diagonal())));
         if (contact.unresolved)
           throw Error(first + " touches " + second + " on a curved face, at " +
-                      vector_text(position + *contact.unresolved) +
+                      vector_text(frame(*contact.unresolved)) +
                       ", and elements there are only partly covered. Mesh both faces alike, or "
                       "leave a gap.");
         if (contact.gap)
           warn_of_gap(p, "part '" + parts[q].name + "'",
-                      {position + contact.gap->place, contact.gap->width});
+                      {frame(contact.gap->place), contact.gap->width});
       }
 
       void
@@ -326,6 +348,6 @@ namespace bragg::internal
   describe_body(const std::string &start, const Part &part, const Index3 &site)
   {
     return start + " '" + part.name + "' on site " + std::to_string(site[0]) + ", " +
-           std::to_string(site[1]) + ", " + std::to_string(site[2]);
+           std::to_string(site[1] + part.row) + ", " + std::to_string(site[2]);
   }
 } // namespace bragg::internal

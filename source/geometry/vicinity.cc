@@ -6,9 +6,7 @@ namespace bragg::internal
   Vicinity::Vicinity(const Structure &frame, std::vector<Box> all_boxes)
     : frame(frame)
     , boxes(std::move(all_boxes))
-    , search(frame.lattice,
-             {1 - frame.lattice.cells[0], 1 - frame.lattice.cells[1], 1 - frame.lattice.cells[2]},
-             {frame.lattice.cells[0] - 1, frame.lattice.cells[1] - 1, frame.lattice.cells[2] - 1})
+    , search(frame.lattice)
     , tree(boxes)
   {
     for (const Box &box : boxes)

@@ -120,6 +120,12 @@ namespace bragg::internal
       prm.declare_entry("Vectors", "", Pattern::points(),
                         "Three lattice vectors in metres, separated by semicolons.");
       prm.declare_entry("Origin", "0, 0, 0", Pattern::point(), "The position of site 0, 0, 0.");
+      prm.declare_entry("Turn", "0", Pattern::number(),
+                        "The degrees by which each step of the first index turns a site and its "
+                        "parts, counterclockwise about the third lattice vector. The first spacing "
+                        "is then 0, and the second goes outwards.");
+      prm.declare_entry("Turn centre", "0, 0, 0", Pattern::point(),
+                        "A point on the axis of the turn.");
       prm.declare_entry("Exposed ends", "closed", Selection("closed|open"),
                         "Faces that touch a neighbour are dropped. `open` drops those faces at the "
                         "array's outer boundary too.");

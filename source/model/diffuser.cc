@@ -1,4 +1,5 @@
 #include <bragg/adaptivity/patches.h>
+#include <bragg/assembly/unrolled.h>
 #include <bragg/geometry/topology.h>
 #include <bragg/model/diffuser.h>
 #include <bragg/model/error_estimate.h>
@@ -98,7 +99,7 @@ namespace bragg::internal
 
     // As a lattice of tiles it solves as fast as the panel.
     const Axes    axes    = panel_axes(model.lattice, diffuser.normal);
-    const Box     box     = extent_along(axes, model.discretization->structure);
+    const Box     box     = extent_along(axes, unrolled(model.discretization->structure));
     const Vector3 size    = box.upper - box.lower;
     Lattice      &lattice = plate->lattice = {};
     for (unsigned int d = 0; d < 3; ++d)

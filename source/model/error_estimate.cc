@@ -97,8 +97,8 @@ namespace bragg::internal
                       const double       reference)
     {
       // A far field is taken at a distance that dwarfs the structure.
-      const double     far  = 1e3 * (model.discretization->largest_element_size() +
-                                norm(model.lattice.translation(model.lattice.cells)));
+      const double far =
+        1e3 * (model.discretization->largest_element_size() + model.lattice.extent());
       constexpr double step = 1. / 12;
       Functional       functional;
       double           sum = step / 2;
@@ -147,9 +147,9 @@ namespace bragg::internal
         const double                     v       = unit(random);
         const SurfacePoint               point =
           element.evaluate({unit(random) * (element.shape == Shape::triangle ? 1 - v : 1.), v});
-        set.points.push_back(model.lattice.position(sites[random() % sites.size()]) +
-                             element.center + point.position +
-                             2e-3 * element.radius * normalized(point.area_vector()));
+        set.points.push_back(discretization.structure.lattice.frame(sites[random() % sites.size()])(
+          element.center + point.position +
+          2e-3 * element.radius * normalized(point.area_vector())));
       }
     mark_blocked(set, model);
     return set;

@@ -36,9 +36,7 @@ namespace bragg::internal
       const CellOutline outline(discretization);
       unsigned int      n_touching = 0;
       for (unsigned int d = 0; d < 3; ++d)
-        n_touching +=
-          lattice.cells[d] > 1 && outline.gap(Placement::direct(lattice.vectors[d], {})) == 0 ? 1 :
-                                                                                                0;
+        n_touching += lattice.repeats(d) && outline.gap(Placement::step(lattice, d)) == 0 ? 1 : 0;
       return n_touching > 1 || (lattice.n_sites() == 1 && discretization.n_dofs() > 6000);
     }
 

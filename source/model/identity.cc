@@ -90,6 +90,12 @@ namespace bragg::internal
           for (const unsigned int site : piece.sites)
             hash.add(structure.lattice.position(site));
         }
+      const Lattice &lattice = structure.lattice;
+      if (lattice.is_turned())
+        hash.add(lattice.turn, normalized(lattice.vectors[2]));
+      for (unsigned int d = 0; d < 3; ++d)
+        if (lattice.is_infinite[d])
+          hash.add(lattice.vectors[d]);
       return hash.value;
     }
 
@@ -167,7 +173,7 @@ namespace bragg::internal
               const unsigned int site = piece.sites[i * piece.sites.size() / samples_per_piece];
               const FieldValue   field =
                 excitation.incident ?
-                    excitation.incident(structure.lattice.position(site) + element.nodes[0]) :
+                    excitation.incident(structure.lattice.frame(site)(element.nodes[0])) :
                     FieldValue();
               hash.add(field.value, field.gradient[0], field.gradient[1], field.gradient[2]);
             }

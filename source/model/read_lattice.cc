@@ -36,6 +36,56 @@ namespace bragg::internal
       return {vectors[0], vectors[1], vectors[2]};
     }
 
+    /** In radians. An angle with rounded digits still closes a ring. */
+    double
+    read_turn(const Entries &entries, const int n_steps)
+    {
+      const double degrees = entries.number("Turn");
+      const double turns   = std::abs(degrees) * n_steps / 360;
+      if (degrees != 0 && n_steps == 1)
+        entries.refuse("Turn", "It would have no effect, since the first of the Cells is 1.");
+      if (turns > 1 + 1e-5)
+        entries.refuse("Turn",
+                       std::to_string(n_steps) + " cells of " + number_text(std::abs(degrees)) +
+                         " degrees are more than a full turn. Use fewer Cells, or at most " +
+                         number_text(360. / n_steps) + " degrees.");
+      return turns > 1 - 1e-5 ? std::copysign(2 * pi / n_steps, degrees) : degrees * pi / 180;
+    }
+
+    /** Turns the vectors as typed into the chord, the step outwards and the axis. */
+    void
+    complete_turn(Lattice &lattice, const bool has_vectors)
+    {
+      auto &[chord, outwards, axis] = lattice.vectors;
+      if (norm(chord) > 0)
+        throw Error("With a Turn, the angle sets the steps of the first index. Make the first " +
+                    std::string(has_vectors ? "vector 0, 0, 0." : "spacing 0."));
+      if (norm(axis) == 0 && lattice.cells[2] > 1)
+        throw Error("Direction 3 has " + std::to_string(lattice.cells[2]) +
+                    " cells, but no length. Give the distance between the levels.");
+      if (norm(axis) == 0)
+        axis = {0, 0, 1};
+      const Vector3 arm    = lattice.origin - lattice.turn_center;
+      const Vector3 radius = arm - dot(arm, normalized(axis)) * normalized(axis);
+      if (lattice.cells[1] > 1)
+        {
+          if (norm(outwards) == 0)
+            throw Error("Direction 2 has " + std::to_string(lattice.cells[1]) +
+                        " cells, but no length. Give the distance between the rows.");
+          if (norm(radius) <= 1e-9 * norm(outwards))
+            throw Error("The rows go outwards, but the Origin lies on the axis of the turn. Move "
+                        "it off that axis.");
+          if (has_vectors && norm(normalized(outwards) - normalized(radius)) > 1e-4)
+            throw Error(
+              "With a Turn, the second vector points from the axis to the Origin, which is along " +
+              vector_text(normalized(radius)) + ".");
+          outwards = norm(outwards) * normalized(radius);
+        }
+      else
+        outwards = {};
+      chord = lattice.translation({1, 0, 0});
+    }
+
   } // namespace
 
   Lattice
@@ -48,10 +98,26 @@ namespace bragg::internal
     section.drop(has_vectors ? "Spacing" : "Vectors", entry, "Give Spacing or Vectors, not both.",
                  notes);
 
+    if (section.read([](const Entries &entries) { return entries.number("Turn") == 0; }))
+      section.drop("Turn centre", "Turn", "Remove it, or give a Turn.", notes);
     return section.read([&](const Entries &entries) {
       Lattice lattice;
       lattice.cells  = read_cells(entries);
       lattice.origin = to_vector(entries.point("Origin"));
+      lattice.turn   = read_turn(entries, lattice.cells[0]);
+      if (lattice.is_turned())
+        {
+          lattice.turn_center = to_vector(entries.point("Turn centre"));
+          if (lattice.cells[1] > 1 && entries.is("Exposed ends", "open"))
+            entries.refuse("Exposed ends",
+                           "Several rows along a Turn have closed ends. Remove it.");
+        }
+      if (entries.is(entry, "") && lattice.is_turned() && lattice.cells[1] * lattice.cells[2] == 1)
+        {
+          lattice.vectors = {};
+          complete_turn(lattice, false);
+          return lattice;
+        }
       if (entries.is(entry, ""))
         {
           if (lattice.n_sites() > 1)
@@ -62,11 +128,41 @@ namespace bragg::internal
         }
       parse_entry(entries, entry, [&](const std::string &text) {
         lattice.vectors = has_vectors ? parse_lattice_vectors(text) : parse_spacing(text);
-        complete_lattice_vectors(lattice);
+        if (lattice.is_turned())
+          complete_turn(lattice, has_vectors);
+        else
+          complete_lattice_vectors(lattice);
         checked_position(lattice.position(lattice.n_sites() - 1));
       });
       return lattice;
     });
+  }
+
+  void
+  check_lattice_over_ground(const Section &section, const Lattice &lattice, const Ground &ground)
+  {
+    if (const Vector3 axis = normalized(lattice.vectors[2]);
+        lattice.is_turned() && norm(cross(axis, ground.normal)) >= 1e-12)
+      section.refuse("Turn", "Its axis " + vector_text(axis) +
+                               " is not perpendicular to the ground. Let the third lattice vector "
+                               "follow Ground/Normal, or place the bodies one by one.");
+  }
+
+  void
+  check_lattice_takes_parts(const Section &section, const ModelData &model)
+  {
+    if (!model.lattice.is_turned() && model.lattice.n_infinite() == 0)
+      return;
+    const auto refuse = [&](const std::string &what) {
+      section.refuse(model.lattice.is_turned() ? "Turn" : "Cells",
+                     what + " a straight and finite lattice. Use one, or give the bodies surfaces "
+                            "with an admittance.");
+    };
+    if (model.medium.boundary_layers)
+      refuse("Medium/Boundary layers need");
+    for (const Part &part : model.parts)
+      if (part.kind != Part::Kind::opaque)
+        refuse("Sound passes through the part " + in_quotes(part.name) + ", and that needs");
   }
 
   std::optional<Ground>

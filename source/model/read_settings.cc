@@ -112,6 +112,8 @@ namespace bragg::internal
     model.medium  = read_medium(file["Medium"], model.notes);
     model.lattice = read_lattice(file["Lattice"], model.notes);
     model.ground  = read_ground(file["Ground"], model.notes);
+    if (model.ground)
+      check_lattice_over_ground(file["Lattice"], model.lattice, *model.ground);
     if (file["Lattice"].prm.get("Exposed ends") == "open")
       model.exposed_ends = ExposedEnds::open;
     read_discretization(file["Discretization"], model);

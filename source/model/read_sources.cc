@@ -188,13 +188,15 @@ namespace bragg::internal
       // In lengths of an element, the distance at which Gauss points miss half a per cent.
       const double          least          = std::sinh(2.65 / (model.degree + 1)) / 2;
       const Discretization &discretization = *model.discretization;
+      const Lattice        &lattice        = discretization.structure.lattice;
       for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
         {
           const Piece &piece = discretization.structure.pieces[p];
           const Box    reach = bounding_box(piece.elements)
                               .widened((least + 1) * discretization.largest_element_size());
           for (const unsigned int site : piece.sites)
-            if (const Vector3 target = position - model.lattice.position(site);
+            if (const Vector3 target =
+                  lattice.wrapped(lattice.frame(site).inverse()(position), reach.center());
                 reach.overlaps({target, target}))
               for (std::size_t e = 0; e < piece.elements.size(); ++e)
                 {

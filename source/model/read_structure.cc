@@ -99,6 +99,7 @@ namespace bragg::internal
     if (model.exposed_ends == ExposedEnds::open && !model.regions.empty())
       file["Lattice"].refuse("Exposed ends",
                              "A part with a Material needs all its faces. Set it to closed.");
+    check_lattice_takes_parts(file["Lattice"], model);
     cut_at_junctions(model.lattice, model.parts);
 
     Wettings &wettings = model.interiors.wettings = Wettings(model.surfaces.size());

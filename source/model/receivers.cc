@@ -1,4 +1,5 @@
 #include <bragg/acoustics/field_evaluation.h>
+#include <bragg/assembly/unrolled.h>
 #include <bragg/model/receivers.h>
 #include <bragg/numerics/parallel.h>
 
@@ -65,10 +66,11 @@ namespace bragg::internal
       PointFields       result{
         Matrix(size, incident.size()), Matrix(size, incident.size()),
         std::vector<ComplexVector3>(with_velocity && !is_far_field(set) ? size : 0)};
-      const GreensFunction green = problem.greens_function();
-      const Vector3        center =
-        is_far_field(set) ? structure_center(problem.discretization->structure) : Vector3();
-      constexpr std::size_t chunk = 256;
+      const GreensFunction  green  = problem.greens_function();
+      const Vector3         center = is_far_field(set) ?
+                                       structure_center(unrolled(problem.discretization->structure)) :
+                                       Vector3();
+      constexpr std::size_t chunk  = 256;
       parallel_for((size + chunk - 1) / chunk, [&](const std::size_t c) {
         for (std::size_t j = 0; j < incident.size(); ++j)
           for (std::size_t i = c * chunk; i < std::min(size, (c + 1) * chunk); ++i)

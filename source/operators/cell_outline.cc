@@ -126,7 +126,7 @@ namespace bragg::internal
       {
         Vector3 placed = placement.point(points[start]);
         for (unsigned int step = 0; step < 3; ++step)
-          placed = placement.point(nearest(placement.direction(nearest(placed) - placement.shift)));
+          placed = placement.point(nearest(placement.preimage(nearest(placed))));
         narrowest = std::min(narrowest, norm(placed - nearest(placed)));
         if (narrowest < resolution)
           return 0;

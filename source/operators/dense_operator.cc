@@ -18,7 +18,7 @@ namespace bragg::internal
         struct Body
         {
           std::size_t piece;
-          Vector3     position;
+          Motion      frame;
           std::size_t first_dof;
           std::size_t n_dofs;
         };
@@ -28,7 +28,7 @@ namespace bragg::internal
           for (const unsigned int site : structure.pieces[p].sites)
             {
               bodies.push_back(
-                {p, structure.lattice.position(site), first_dof, discretization.pieces[p].size()});
+                {p, structure.lattice.frame(site), first_dof, discretization.pieces[p].size()});
               first_dof += bodies.back().n_dofs;
             }
 
@@ -44,10 +44,10 @@ namespace bragg::internal
                 matrix.block(target.first_dof, source.first_dof, target.n_dofs, source.n_dofs);
               set_zero(block);
               add_block(discretization, equation, target.piece, source.piece,
-                        Placement::direct(target.position, source.position), block);
+                        Placement::between(target.frame, source.frame), block);
               if (structure.ground)
                 add_block(discretization, equation, target.piece, source.piece,
-                          Placement::reflected(target.position, source.position, *structure.ground),
+                          Placement::between(target.frame, source.frame, &*structure.ground),
                           block);
             }
       }

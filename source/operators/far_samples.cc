@@ -29,7 +29,7 @@ namespace bragg::internal
         is_mirrored.resize(points.size());
         is_mirrored.push_back(placement.mirrored);
         points.push_back(points.size() % 2 == 0 ? placement.point(point) :
-                                                  placement.direction(point - placement.shift));
+                                                  placement.preimage(point));
       };
 
       double total_share = 0;

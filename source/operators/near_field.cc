@@ -76,10 +76,11 @@ namespace bragg::internal
       std::vector<std::vector<Permutation>> images(mirrors.size());
       for (const Vector3 &normal : mirrors[0].normals)
         {
-          bool is_common = true;
+          bool is_common =
+            !lattice.is_turned() || norm(cross(normal, normalized(lattice.vectors[2]))) < 1e-13;
           for (unsigned int d = 0; d < 3; ++d)
             is_common =
-              is_common && (lattice.cells[d] == 1 ||
+              is_common && (!lattice.repeats(d) ||
                             std::abs(dot(normal, normalized(lattice.vectors[d]))) < 1e-13);
           const double slack = 1e-3 * tolerance * discretization.pieces[0].elements[0].radius;
           for (const Mirrors &own : mirrors)

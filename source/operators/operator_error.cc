@@ -52,8 +52,9 @@ namespace bragg::internal
             const std::size_t first = dofs.offset + column * dofs.size();
             set_zero(others.view().rows(first, dofs.size()));
             for (std::size_t i = 0; i < dofs.size(); ++i)
-              silenced.push_back({first + i, Placement::direct(structure.lattice.position(site), {})
-                                               .target(dofs.collocation_points[i])});
+              silenced.push_back(
+                {first + i,
+                 Placement::of(structure.lattice.frame(site)).target(dofs.collocation_points[i])});
           }
     std::vector<Row> rows;
     std::sample(silenced.begin(), silenced.end(), std::back_inserter(rows), n_sampled_rows, random);

@@ -8,7 +8,7 @@ namespace bragg::internal
   {
     constexpr double round_off = 1e-12;
     for (unsigned int axis = 0; axis < 3; ++axis)
-      if (ground && lattice.cells[axis] > 1)
+      if (ground && lattice.cells[axis] > 1 && (axis == 2 || !lattice.is_turned()))
         {
           const Vector3 direction = normalized(lattice.vectors[axis]);
           if (norm(cross(direction, ground->normal)) < round_off && !perpendicular_axis)
@@ -45,10 +45,13 @@ namespace bragg::internal
   Placement
   Periodicity::placement(const Offset &offset) const
   {
-    const Vector3 translation = lattice.translation(offset.index);
-    return offset.mirrored && ground ?
-             Placement::reflected(lattice.origin + translation, lattice.origin, *ground) :
-             Placement::direct(translation, {});
+    const auto [rotation, translation] = lattice.motion(offset.index);
+    Placement result =
+      offset.mirrored && ground ?
+        Placement::reflected(lattice.origin + translation, lattice.origin, *ground) :
+        Placement::direct(translation, {});
+    result.rotation = rotation;
+    return result;
   }
 
   Neighbour

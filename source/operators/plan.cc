@@ -52,7 +52,7 @@ namespace bragg::internal
         };
 
         // On one site, the cell's block is the whole matrix.
-        const bool is_single = periodicity.lattice.n_sites() == 1;
+        const bool is_single = periodicity.lattice.is_single_cell();
         if (is_single && method == Method::bem && cells &&
             (is_free || settings.preconditioner == PreconditionerType::cell))
           {
@@ -73,7 +73,7 @@ namespace bragg::internal
       {
         const std::optional<Bodies> &bodies = touching_axes.empty() ? cells : columns;
         if (settings.preconditioner == PreconditionerType::automatic && bodies &&
-            bodies->discretization->structure.lattice.n_sites() > 1)
+            !bodies->discretization->structure.lattice.is_single_cell())
           consider_bodies(
             touching_axes.empty() ? PreconditionerType::cell : PreconditionerType::column, *bodies);
       }
@@ -164,19 +164,23 @@ namespace bragg::internal
         std::optional<unsigned int> column_axis;
         std::pair<double, int>      best;
         for (unsigned int axis = 0; axis < 3; ++axis)
-          if (lattice.cells[axis] > 1)
+          if (lattice.repeats(axis))
             {
-              const std::pair<double, int> rating{
-                outline.gap(Placement::direct(lattice.vectors[axis], {})), lattice.cells[axis]};
+              const std::pair<double, int> rating{outline.gap(Placement::step(lattice, axis)),
+                                                  lattice.cells[axis]};
               if (rating.first == 0)
                 touching_axes.push_back(axis);
+              // A column is straight, and has ends.
+              if (lattice.is_infinite[axis] || (axis == 0 && lattice.is_turned()))
+                continue;
               if (!column_axis || rating < best)
                 {
                   column_axis = axis;
                   best        = rating;
                 }
             }
-        if (!touching_axes.empty() || settings.preconditioner == PreconditionerType::column)
+        if ((column_axis && best.first == 0) ||
+            settings.preconditioner == PreconditionerType::column)
           columns = group_into_bodies(discretization, column_axis, equation.tolerance, admits);
       }
 
@@ -275,7 +279,7 @@ namespace bragg::internal
   {
     Planner     planner(discretization, equation, settings);
     const bool  is_free   = settings.method == Method::automatic;
-    const bool  is_single = discretization->structure.lattice.n_sites() == 1;
+    const bool  is_single = discretization->structure.lattice.is_single_cell();
     std::string last_refusal;
     for (const Method method : candidate_methods(settings))
       try

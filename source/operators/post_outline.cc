@@ -122,7 +122,8 @@ namespace bragg::internal
   {
     const Structure  &structure = bodies.discretization->structure;
     const Periodicity periodicity(structure);
-    if (structure.lattice.n_sites() == 1 || periodicity.is_oblique())
+    if (structure.lattice.n_sites() == 1 || structure.lattice.is_turned() ||
+        periodicity.is_oblique())
       return std::nullopt;
 
     std::vector<Vector3> points = surface_points(*bodies.discretization);

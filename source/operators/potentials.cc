@@ -1,6 +1,7 @@
 #include <bragg/assembly/blocks.h>
 #include <bragg/assembly/element_integrator.h>
 #include <bragg/assembly/element_moments.h>
+#include <bragg/assembly/unrolled.h>
 #include <bragg/numerics/factorizations.h>
 #include <bragg/numerics/octree.h>
 #include <bragg/numerics/parallel.h>
@@ -403,6 +404,9 @@ namespace bragg::internal
                  const ConstMatrixView      densities,
                  const MatrixView           result)
   {
+    if (discretization.structure.lattice.is_turned())
+      return add_potentials(Discretization(unrolled(discretization.structure)), equation, targets,
+                            path, densities, result);
     const std::optional<Bodies> columns = distant_columns(discretization, equation, targets);
     if (!columns)
       return add_by_pieces(discretization, equation, targets, path, densities, result);

@@ -191,8 +191,7 @@ namespace bragg::internal
     cells_touch(const Lattice &lattice, const CellOutline &outline)
     {
       for (unsigned int axis = 0; axis < 3; ++axis)
-        if (lattice.cells[axis] > 1 &&
-            outline.gap(Placement::direct(lattice.vectors[axis], {})) == 0)
+        if (lattice.cells[axis] > 1 && outline.gap(Placement::step(lattice, axis)) == 0)
           return true;
       return false;
     }

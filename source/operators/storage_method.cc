@@ -1,3 +1,4 @@
+#include <bragg/assembly/unrolled.h>
 #include <bragg/error.h>
 #include <bragg/operators/bloch_preconditioner.h>
 #include <bragg/operators/body_term.h>
@@ -308,7 +309,8 @@ namespace bragg::internal
     if (name == Method::bem)
       return std::make_shared<DenseMethod>(task);
     if (name == Method::fmm)
-      return std::make_shared<TreeMethod>(task);
+      return std::make_shared<TreeMethod>(
+        Task{unrolled(task.discretization), task.equation, task.settings});
 
     if (Periodicity(task.discretization->structure).is_oblique())
       throw Error("Solver/Method = " + method_names[static_cast<unsigned int>(name)] +
@@ -316,6 +318,10 @@ namespace bragg::internal
                   "one is oblique. Set Solver/Method to auto, fmm or bem.");
     if (name == Method::pbem)
       return std::make_shared<ToeplitzMethod>(task);
+    if (name != Method::lowrank && task.discretization->structure.lattice.is_turned())
+      throw Error("Solver/Method = " + method_names[static_cast<unsigned int>(name)] +
+                  " cannot be used with Lattice/Turn. Set Solver/Method to auto, lowrank, pbem, "
+                  "fmm or bem, and remove any Near truncation number.");
     if (name != Method::lowrank && task.equation.green.ground_wave)
       throw Error("Solver/Method = " + method_names[static_cast<unsigned int>(name)] +
                   " cannot be used with Ground/Type = impedance. Set Solver/Method to auto, "
@@ -335,7 +341,7 @@ namespace bragg::internal
   StorageMethod::create_for_bodies(const Task &task, const Bodies &bodies)
   {
     const Structure &structure = task.discretization->structure;
-    if (structure.lattice.n_sites() == 1)
+    if (structure.lattice.is_single_cell())
       return {std::make_shared<OneBodyMethod>(task, bodies)};
 
     // Finer fits would drown in the round-off of their least squares.

@@ -67,9 +67,12 @@ namespace bragg::internal
               Log                   &log)
   {
     const Discretization &discretization = *job.expected_mesh;
-    const Index3         &cells          = discretization.structure.lattice.cells;
-    const double          highest        = job.data->frequencies.back();
-    const double          per_wavelength =
+    const Lattice        &lattice        = job.data->lattice;
+    const auto            cells          = [&](const unsigned int d) {
+      return lattice.is_infinite[d] ? "infinite" : std::to_string(lattice.cells[d]);
+    };
+    const double highest = job.data->frequencies.back();
+    const double per_wavelength =
       job.data->medium.speed_of_sound / highest / discretization.largest_element_size();
 
     log.write("");
@@ -79,8 +82,8 @@ namespace bragg::internal
     log.write(centres.empty() ?
                 "Frequencies:             " + describe_frequencies(job.data->frequencies) :
                 "Bands:                   " + describe_frequencies(centres));
-    log.write("Lattice:                 " + std::to_string(cells[0]) + " x " +
-              std::to_string(cells[1]) + " x " + std::to_string(cells[2]));
+    log.write("Lattice:                 " + cells(0) + " x " + cells(1) + " x " + cells(2) +
+              (lattice.is_ring() ? ", a ring" : (lattice.is_turned() ? ", an arc" : "")));
     log.write("Unknowns:                " + std::to_string(discretization.n_dofs()) + ", on " +
               std::to_string(count_elements(discretization.structure)) + " elements" +
               (job.data->accuracy ? ", as the first guess for the highest frequency" :

@@ -374,6 +374,7 @@ namespace bragg::tests
                                              "wall-speaker",
                                              "air",
                                              "grass",
-                                             "standing"));
+                                             "standing",
+                                             "ring"));
   } // namespace
 } // namespace bragg::tests

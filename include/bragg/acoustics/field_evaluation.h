@@ -7,6 +7,10 @@
 
 namespace bragg::internal
 {
+  /** The same problem and unknowns on a lattice that does not turn. */
+  Problem
+  unrolled(Problem problem);
+
   /**
    * The total pressure minus the incident one at points in the fluid, however near to a surface.
    * The gradients are zero unless asked for.

@@ -159,9 +159,11 @@ namespace bragg::internal
     {
       for (std::size_t p = 0; p < pieces.size(); ++p)
         for (const unsigned int site : structure.pieces[p].sites)
-          for (const Target &point : pieces[p].collocation_points)
-            visit(
-              Target{structure.lattice.position(site) + point.position, normalized(point.normal)});
+          {
+            const Motion frame = structure.lattice.frame(site);
+            for (const Target &point : pieces[p].collocation_points)
+              visit(Target{frame(point.position), frame.rotation(normalized(point.normal))});
+          }
     }
 
     /** The length of the longest element. */

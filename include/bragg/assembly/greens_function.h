@@ -74,6 +74,9 @@ namespace bragg::internal
 
     /** Of an impedance ground, whose reflection coefficient is then 1. */
     std::shared_ptr<const GroundWave> ground_wave;
+
+    /** A step along an infinite lattice vector multiplies the field by exp(i phase). */
+    std::array<Complex, 3> bloch_phases = {};
   };
 } // namespace bragg::internal
 

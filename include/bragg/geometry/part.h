@@ -38,6 +38,9 @@ namespace bragg::internal
     unsigned int region = 0;
 
     bool is_closed = true;
+
+    /** The second index of its sites, once the rows of a turned lattice are one cell. */
+    int row = 0;
   };
 
   /** What build_structure() finds out about the parts that sound enters. */
@@ -59,7 +62,8 @@ namespace bragg::internal
   /**
    * Drops the faces that touch a neighbour or lie in the ground, and sorts the others into pieces.
    * Throws an Error that gives the place if bodies cross each other or the ground. Appends to
-   * @p notes what the log should say. Parts that are not opaque need @p interiors.
+   * @p notes what the log should say. Parts that are not opaque need @p interiors. The rows of a
+   * turned lattice differ in their radii, so the structure has them all in one cell.
    */
   Structure
   build_structure(const Lattice               &lattice,

@@ -18,12 +18,11 @@ namespace bragg::internal
     void
     for_each_in(const Box &box, const Visitor &visit) const
     {
-      search.for_each_in(
-        {box.lower - whole.upper, box.upper - whole.lower}, [&](const Index3 &offset) {
-          for (const unsigned int other :
-               tree.overlapping(box.shifted(-1 * frame.lattice.translation(offset))))
-            visit(other, offset);
-        });
+      search.for_each_meeting(box, whole, [&](const Index3 &offset) {
+        for (const unsigned int other :
+             tree.overlapping(moved(box, frame.lattice.motion(offset).inverse())))
+          visit(other, offset);
+      });
     }
 
     /** The site at the offset, if the piece is on it. */

@@ -34,6 +34,14 @@ namespace bragg::internal
   std::optional<Ground>
   read_ground(Section &section, std::vector<std::string> &notes);
 
+  /** Refuses sheets, materials and boundary layers on a lattice that turns or is infinite. */
+  void
+  check_lattice_takes_parts(const Section &section, const ModelData &model);
+
+  /** Refuses a turn or an infinite direction that the ground does not share. */
+  void
+  check_lattice_over_ground(const Section &section, const Lattice &lattice, const Ground &ground);
+
   /** Rigid, soft, and then the user's. */
   void
   read_surfaces(ParameterFile &file, const plugins::Context &context, ModelData &model);

@@ -176,7 +176,7 @@ namespace bragg::internal::output
     needs_double_precision(const Discretization &discretization)
     {
       const Lattice &lattice = discretization.structure.lattice;
-      const double   reach   = norm(lattice.origin) + norm(lattice.translation(lattice.cells));
+      const double   reach   = norm(lattice.origin) + lattice.extent();
       for (const PieceDofs &piece : discretization.pieces)
         for (const ElementGeometry &element : piece.elements)
           if (reach + norm(element.center) > 1e5 * element.radius)
@@ -255,9 +255,13 @@ namespace bragg::internal::output
         &discretization.columns(piece, values.data())(node.first_dof, column), Complex());
     };
     const auto pressure = [&](const std::size_t i) { return value(pressures[0], i); };
+    const auto site = [&](const auto &place) {
+      return structure.pieces[place.piece].sites[place.column];
+    };
     if (pressures.empty())
-      file.add_array<float>("PointData", "normal", file.n_points,
-                            [&](const std::size_t i) { return nodes[i].thing.target.normal; });
+      file.add_array<float>("PointData", "normal", file.n_points, [&](const std::size_t i) {
+        return structure.lattice.frame(site(nodes[i])).rotation(nodes[i].thing.target.normal);
+      });
     else
       add_pressure(file, label, pressure, [&](const std::size_t i) {
         double sum = 0;
@@ -278,12 +282,10 @@ namespace bragg::internal::output
                                 return result;
                               });
 
-    const auto site = [&](const auto &place) {
-      return structure.pieces[place.piece].sites[place.column];
-    };
+
     const auto position = [&](const std::size_t i) {
       const auto place = nodes[i];
-      return structure.lattice.position(site(place)) + place.thing.target.position;
+      return structure.lattice.frame(site(place))(place.thing.target.position);
     };
     if (needs_double_precision(discretization))
       file.add_array<double>("Points", "Points", file.n_points, position);

@@ -89,7 +89,8 @@ namespace bragg::internal::sweep
       std::shared_ptr<const Discretization>
       mesh(const ModelData &model)
       {
-        Structure structure{model.lattice, model.ground, std::vector<Piece>(whole())};
+        Structure structure{model.discretization->structure.lattice, model.ground,
+                            std::vector<Piece>(whole())};
         if (structure.pieces.empty())
           return model.discretization;
         const std::vector<unsigned int> drawn = surfaces_as_drawn(model);
