@@ -57,6 +57,13 @@ namespace bragg
     std::vector<std::complex<double>>
     receivers(const std::string &name) const;
 
+    /**
+     * The transmitted and the reflected share of a plane wave's power. Throws an Error unless that
+     * wave alone falls on a slab that is infinite in two directions.
+     */
+    std::pair<double, double>
+    power_shares() const;
+
     /** The collocation points of the mesh that this solution has. */
     std::vector<dealii::Point<3>>
     surface_points() const;

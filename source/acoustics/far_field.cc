@@ -51,6 +51,8 @@ namespace bragg::internal
   {
     if (directions.empty())
       return {};
+    if (problem.stretch || problem.discretization->structure.lattice.n_infinite() > 0)
+      throw Error("An infinite lattice has no far field. Ask for the pressure at points.");
     if (problem.discretization->structure.lattice.is_turned())
       return far_field_amplitudes(unrolled(problem), field, directions);
     std::vector<RadiatingPiece> pieces = radiating_pieces(problem, field, problem.tolerance);

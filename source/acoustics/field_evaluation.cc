@@ -1,5 +1,7 @@
+#include <bragg/acoustics/endless_field.h>
 #include <bragg/acoustics/field_evaluation.h>
 #include <bragg/acoustics/receiver_walk.h>
+#include <bragg/acoustics/stretch.h>
 #include <bragg/assembly/element_integrator.h>
 #include <bragg/assembly/unrolled.h>
 #include <bragg/numerics/parallel.h>
@@ -372,6 +374,9 @@ namespace bragg::internal
     const ThreadGuard            guard;
     if (points.empty())
       return {};
+    check_covered(problem, points);
+    if (problem.discretization->structure.lattice.n_infinite() > 0)
+      return endless_field(problem, field, points, with_gradients);
     if (problem.discretization->structure.lattice.is_turned())
       return scattered_field(unrolled(problem), field, points, with_gradients);
     if (!ground)
@@ -399,13 +404,17 @@ namespace bragg::internal
     Matrix            result(points.size(), fields.size());
     if (points.empty())
       return result;
-    if (fields.size() == 1)
+    if (fields.size() == 1 || problem.discretization->structure.lattice.n_infinite() > 0)
       {
-        const std::vector<FieldValue> values = scattered_field(problem, fields[0], points);
-        for (std::size_t i = 0; i < points.size(); ++i)
-          result(i, 0) = values[i].value;
+        for (std::size_t j = 0; j < fields.size(); ++j)
+          {
+            const std::vector<FieldValue> values = scattered_field(problem, fields[j], points);
+            for (std::size_t i = 0; i < points.size(); ++i)
+              result(i, j) = values[i].value;
+          }
         return result;
       }
+    check_covered(problem, points);
 
     // Multipoles would have to be translated for each field, whereas integrals serve all.
     std::vector<Target> targets;

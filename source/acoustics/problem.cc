@@ -104,7 +104,11 @@ namespace bragg::internal
     const double   attenuation        = medium.attenuation ? medium.attenuation(frequency) : 0;
     GreensFunction green({wavenumber(), attenuation / 1000 * nepers_per_decibel},
                          discretization->structure.ground);
-    green.ground_wave = ground_wave;
+    green.ground_wave      = ground_wave;
+    const Lattice &lattice = discretization->structure.lattice;
+    for (unsigned int d = 0; d < 3; ++d)
+      if (lattice.is_infinite[d])
+        green.bloch_phases[d] = green.wavenumber * dot(bloch_direction, lattice.vectors[d]);
     return green;
   }
 

@@ -1,4 +1,5 @@
 #include <bragg/acoustics/right_hand_side.h>
+#include <bragg/acoustics/stretch.h>
 #include <bragg/numerics/parallel.h>
 #include <bragg/operators/system.h>
 
@@ -80,5 +81,6 @@ namespace bragg::internal
       }
     if (incident)
       add_incident(*problem.discretization, prescribed, incident, result);
+    fade(problem, result);
   }
 } // namespace bragg::internal

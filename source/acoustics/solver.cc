@@ -318,8 +318,8 @@ namespace bragg::internal
                "precision.";
       }
     // The other methods' expansions have bounds, and keep well within them.
-    if (!settings.bounds_exact_residual || assembled.method != Method::lowrank ||
-        !equation.terms.empty() || !iteration.needs_check())
+    if (!settings.bounds_exact_residual || discretization->structure.lattice.n_infinite() > 0 ||
+        assembled.method != Method::lowrank || !equation.terms.empty() || !iteration.needs_check())
       return std::nullopt;
     const double error = iteration.operator_error();
     if (error < 0.93 * tolerance)

@@ -1,3 +1,4 @@
+#include <bragg/acoustics/stretch.h>
 #include <bragg/acoustics/traces.h>
 #include <bragg/acoustics/viscous_layer.h>
 
@@ -169,7 +170,11 @@ namespace bragg::internal
     std::vector<std::array<Trace, 2>> traces;
     for (unsigned int s = 0; s < problem.surfaces.size(); ++s)
       traces.push_back({unit.density(s), prescribed.density(s)});
-    return make_fields(problem, traces, unknowns, driven);
+    std::vector<SurfaceField> fields = make_fields(problem, traces, unknowns, driven);
+    for (SurfaceField &field : fields)
+      for (ComplexVector *density : {&field.pressure, &field.normal_derivative})
+        fade(problem, density->data());
+    return fields;
   }
 
   SurfaceField

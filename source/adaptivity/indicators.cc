@@ -1,6 +1,8 @@
+#include <bragg/acoustics/stretch.h>
 #include <bragg/acoustics/traces.h>
 #include <bragg/adaptivity/indicators.h>
 #include <bragg/assembly/blocks.h>
+#include <bragg/assembly/lattice_sum.h>
 #include <bragg/numerics/parallel.h>
 
 namespace bragg::internal
@@ -88,6 +90,8 @@ namespace bragg::internal
       const Equation        equation{
         problem.greens_function(),        1., 0., Traces::of_unknowns(problem).layers(), false,
         std::max(problem.tolerance, 1e-4)};
+      const auto sum =
+        structure.lattice.n_infinite() > 0 ? LatticeSum::create(discretization, equation) : nullptr;
       for (std::size_t p = 0; p < structure.pieces.size(); ++p)
         parallel_for(structure.pieces[p].sites.size(), [&](const std::size_t c) {
           const Motion site = structure.lattice.frame(structure.pieces[p].sites[c]);
@@ -103,7 +107,11 @@ namespace bragg::internal
                   weights.push_back(placement.factor * weight);
                 }
               Matrix block(targets.size(), discretization.pieces[p].size());
-              add_potentials(discretization, equation, targets, p, block.view(), placement.path());
+              if (sum)
+                sum->add_potentials(targets, p, block.view(), placement.path());
+              else
+                add_potentials(discretization, equation, targets, p, block.view(),
+                               placement.path());
               multiply(block.view(), as_column(weights),
                        discretization.columns(p, &result(0, 0)).columns(c, 1), 1., 1.,
                        Transposition::transpose);
@@ -122,6 +130,7 @@ namespace bragg::internal
       Matrix result(problem.discretization->n_dofs(), 1);
       for (const auto &[region, part] : by_region)
         add_as_vector(problem.inside(region), part, result);
+      fade(problem, &result(0, 0));
       return result;
     }
   } // namespace

@@ -1,5 +1,7 @@
+#include <bragg/assembly/line_images.h>
 #include <bragg/assembly/unrolled.h>
 
+#include <algorithm>
 #include <utility>
 
 namespace bragg::internal
@@ -30,5 +32,24 @@ namespace bragg::internal
     if (!discretization->structure.lattice.is_turned())
       return discretization;
     return std::make_shared<const Discretization>(unrolled(discretization->structure));
+  }
+
+  Structure
+  stretched(Structure structure, const int first, const int count)
+  {
+    const Lattice      period  = structure.lattice;
+    const unsigned int axis    = infinite_axis(period);
+    Lattice           &lattice = structure.lattice;
+    lattice.is_infinite        = {};
+    lattice.cells[axis]        = count;
+    lattice.origin += first * lattice.vectors[axis];
+    for (Piece &piece : structure.pieces)
+      {
+        for (const unsigned int site : std::exchange(piece.sites, {}))
+          for (Index3 index = period.index(site); index[axis] < count; ++index[axis])
+            piece.sites.push_back(lattice.site(index));
+        std::sort(piece.sites.begin(), piece.sites.end());
+      }
+    return structure;
   }
 } // namespace bragg::internal

@@ -2,6 +2,7 @@
 #include <bragg/embedding/conversions.h>
 #include <bragg/embedding/linear_operators.h>
 #include <bragg/model/frequency_solver.h>
+#include <bragg/model/transmission.h>
 #include <bragg/numerics/thread_guard.h>
 #include <bragg/solver.h>
 
@@ -189,6 +190,18 @@ namespace bragg
   Solution::receivers(const std::string &name) const
   {
     return named_receivers(*field, name).pressure;
+  }
+
+  std::pair<double, double>
+  Solution::power_shares() const
+  {
+    const std::vector<internal::Excitation> &waves = field->excitations.fields;
+    if (field->model->lattice.n_infinite() != 2 || waves.size() != 1 || !waves[0].direction ||
+        waves[0].drives_surfaces)
+      throw Error(
+        "Shares of power need one plane wave on a slab that is infinite in two directions.");
+    const internal::PowerShares shares = internal::power_shares(*field);
+    return {shares.transmitted, shares.reflected};
   }
 
   std::vector<dealii::Point<3>>

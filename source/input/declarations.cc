@@ -112,8 +112,9 @@ namespace bragg::internal
     void
     declare_lattice(ParameterHandler &prm)
     {
-      prm.declare_entry("Cells", "1, 1, 1", Pattern::counts(3, 1, limits::cells),
-                        "The numbers of sites along the three lattice vectors.");
+      prm.declare_entry(
+        "Cells", "1, 1, 1", Pattern("3 whole numbers, each of which may be infinite", parse_cells),
+        "The numbers of sites along the three lattice vectors. Any may be `infinite`.");
       prm.declare_entry("Spacing", "", Pattern::point(),
                         "The distances between sites along x, y and z, in metres. More than one "
                         "cell needs either this or `Vectors`.");
@@ -191,6 +192,22 @@ namespace bragg::internal
       prm.declare_entry("Memory limit", "auto", Pattern("a size", parse_bytes).or_one_of({"auto"}),
                         "A size with its unit, such as `8 GB` or `512 MiB`. `auto` is what the "
                         "machine or its cgroup allows.");
+    }
+
+    void
+    declare_band_structure(ParameterHandler &prm)
+    {
+      prm.declare_entry("Path", "", Pattern("corners", [](const std::string &) {}),
+                        "Asks for the modes of a lattice that is infinite in three directions, in "
+                        "place of `Frequencies`. Corners in units of the reciprocal vectors, "
+                        "separated by semicolons, or letters such as `G, X, M, G`.");
+      prm.declare_entry("Steps", "10", Pattern::counts(1, 1, 10'000),
+                        "From each corner to the next.");
+      prm.declare_entry("Highest frequency", "", Pattern::number(),
+                        "In hertz. All modes up to it are found. Required with a `Path`.");
+      prm.declare_entry("Fields", "", Pattern("pairs of whole numbers", [](const std::string &) {}),
+                        "The modes that are written for ParaView: a point and a mode as in "
+                        "`modes.csv`, with a semicolon between such pairs.");
     }
 
     void
@@ -276,6 +293,7 @@ namespace bragg::internal
       {"Discretization", "", declare_discretization},
       {"Solver", "", declare_solver},
       {"Diffuser", "", declare_diffuser},
+      {"Band structure", "", declare_band_structure},
       {"Output", "", declare_output}};
     return sections;
   }

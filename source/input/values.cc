@@ -114,6 +114,22 @@ namespace bragg::internal
     return result;
   }
 
+  std::array<unsigned int, 3>
+  parse_cells(const std::string_view text)
+  {
+    std::vector<std::string> counts;
+    std::vector<bool>        is_infinite;
+    for (const std::string_view item : split(text, ','))
+      {
+        is_infinite.push_back(folded(item) == "infinite");
+        counts.emplace_back(is_infinite.back() ? "1" : item);
+      }
+    const std::vector<unsigned int> cells = parse_counts(joined(counts), 3, 1, limits::cells);
+    is_infinite.resize(3);
+    return {is_infinite[0] ? 0 : cells[0], is_infinite[1] ? 0 : cells[1],
+            is_infinite[2] ? 0 : cells[2]};
+  }
+
   std::vector<std::string>
   parse_list(const std::string_view text)
   {

@@ -1,3 +1,4 @@
+#include <bragg/acoustics/endless_field.h>
 #include <bragg/model/error_estimate.h>
 
 #include <algorithm>
@@ -168,6 +169,11 @@ namespace bragg::internal
   {
     const ModelData &model   = *field.model;
     field.quality.n_unknowns = field.main.unknowns.n_rows();
+    if (wood_anomaly(field.main.problem))
+      {
+        field.quality.is_accurate = false;
+        return {};
+      }
     if (!field.companion)
       return {};
     field.at_probes                      = field.fields(field.main, model.probes);

@@ -41,6 +41,8 @@ namespace bragg::internal
     result.statistics = field.statistics;
     result.quality    = field.quality;
     result.receivers  = summarise(model.receivers, fields, field.excitations.are_independent);
+    if (has_transmission(model))
+      result.shares = power_shares(field);
     if (!model.bands.empty())
       result.surface_energy = mean_energy(field.main);
     if (model.may_absorb && !field.at_receivers)

@@ -1,6 +1,8 @@
+#include <bragg/acoustics/endless_field.h>
 #include <bragg/adaptivity/indicators.h>
 #include <bragg/base/text.h>
 #include <bragg/error.h>
+#include <bragg/model/endless.h>
 #include <bragg/model/frequency_solver.h>
 #include <bragg/numerics/stopwatch.h>
 #include <bragg/operators/cell_outline.h>
@@ -27,6 +29,10 @@ namespace bragg::internal
 
     /** What is left of the elements' errors if they do not cancel by chance. */
     constexpr double share_of_typical_sum = 0.3;
+
+    /** The margins of the companion's stretch of an endless lattice, and of the next round's. */
+    constexpr double share_of_companion_stretch = 0.6;
+    constexpr double growth_of_stretch          = 1.6;
 
     /** Whether bodies are too large to be solved directly: one big one, or a wall of cells. */
     bool
@@ -88,7 +94,11 @@ namespace bragg::internal
       , settings(solver.settings)
     {
       if (!allowed)
-        return;
+        {
+          field.main.problem = with_stretch(model, field.main.problem, stretch_scale);
+          return;
+        }
+      stretch_scale                  = std::clamp(std::sqrt(0.01 / *allowed), 0.7, 3.);
       settings.bounds_exact_residual = model.is_tolerance_set;
       // On one site, most meshes also get an adjoint solve.
       settings.operators.n_solves = (model.lattice.n_sites() == 1 ? 3 : 0.7) +
@@ -128,6 +138,8 @@ namespace bragg::internal
           const double        main_seconds = stopwatch.seconds() - start;
           const ErrorEstimate estimate     = estimate_error(*system);
           field.quality.estimate_seconds = field.companion ? stopwatch.seconds() - main_seconds : 0;
+          if (const std::optional<std::string> warning = wood_anomaly(field.main.problem))
+            return tell(*warning);
           if (field.quality.is_accurate || !field.statistics.converged)
             return;
 
@@ -183,18 +195,20 @@ namespace bragg::internal
       for (const Excitation &excitation : field.columns().fields)
         result.sources.insert(result.sources.end(), excitation.positions.begin(),
                               excitation.positions.end());
+      result.sources = beside_first_period(model, result.sources);
       return result;
     }
 
     Problem
     problem_on(const std::shared_ptr<const Discretization> &discretization,
-               const double                                 tolerance) const
+               const double                                 tolerance,
+               const double                                 share_of_stretch = 1) const
     {
       Problem problem     = model.problem(solver.frequency, discretization, tolerance);
       problem.solid_level = allowed ? solid_level : problem.solid_level + 1;
       if (problem.coupling.rule == Coupling::Rule::automatic)
         problem.coupling = least_coupling(problem, *model.patches);
-      return problem;
+      return with_stretch(model, problem, share_of_stretch * stretch_scale);
     }
 
     /** Why a problem cannot be solved, if so. */
@@ -221,7 +235,7 @@ namespace bragg::internal
     Problem
     choose_companion()
     {
-      Problem problem = field.main.problem;
+      Problem problem = on_period(field.main.problem);
       if (!allowed)
         {
           field.companion_share = 1.2;
@@ -229,14 +243,14 @@ namespace bragg::internal
             AdaptiveMesh(model.patches,
                          goal(reference_error, std::clamp(model.degree + 1, 2U, max_degree)))
               .discretize(),
-            std::min(problem.tolerance / 3, reference_error / 30));
+            std::min(problem.tolerance / 3, reference_error / 30), 2);
         }
       const bool is_lower    = !model.is_degree_set || model.degree > 0;
       problem.discretization = with_degrees_changed(*problem.discretization, is_lower ? -1 : 1);
       problem.solid_level += is_lower ? -1 : 1;
       problem.tolerance = is_lower ? std::min(0.1, 3 * problem.tolerance) : problem.tolerance / 3;
       field.companion_share = is_lower ? share_of_lower_companion : 1.5;
-      return problem;
+      return with_stretch(model, problem, share_of_companion_stretch * stretch_scale);
     }
 
     void
@@ -303,7 +317,8 @@ namespace bragg::internal
         system = std::make_unique<SystemSolver>(field.main.problem, settings);
       // Without each cell's inverse, the iteration might never mend a resonance that it starts
       // with.
-      if (field.companion && allowed && has_companion_converged && model.lattice.n_sites() > 1)
+      if (field.companion && allowed && has_companion_converged && model.lattice.n_sites() > 1 &&
+          !model.has_stretch)
         field.main.unknowns =
           interpolate(*field.companion->problem.discretization, field.companion->unknowns.view(),
                       *field.main.problem.discretization);
@@ -382,6 +397,7 @@ namespace bragg::internal
       const double tolerance =
         std::min(problem.tolerance / std::clamp(excess, is_slow ? 4. : 1., 30.),
                  *allowed / (10 * estimate.shadow * (solver.demand.level_accuracy ? 0.25 : 1)));
+      stretch_scale *= growth_of_stretch;
       return problem_on(mesh->discretize(),
                         model.is_tolerance_set ? model.tolerance : std::max(tolerance, 1e-9));
     }
@@ -416,6 +432,7 @@ namespace bragg::internal
     std::optional<Contributions> contributions;
     bool                         has_companion_converged = true;
     int                          solid_level             = 0;
+    double                       stretch_scale           = 1;
 
     /** The right-hand sides of the last solve. */
     Matrix b;
@@ -446,7 +463,7 @@ namespace bragg::internal
   Problem
   FrequencySolver::first_problem() const
   {
-    return model->accuracy ? Search(*this, false).field.main.problem : model->problem(frequency);
+    return Search(*this, false).field.main.problem;
   }
 
   const Problem &

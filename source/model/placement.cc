@@ -17,8 +17,9 @@ namespace bragg::internal
     };
 
     IndexBox
-    parse_box(const std::string_view text, const Index3 &cells)
+    parse_box(const std::string_view text, const Lattice &lattice)
     {
+      const Index3                       &cells  = lattice.cells;
       const std::vector<std::string_view> ranges = split(text, ',');
       if (ranges.size() != 3)
         throw Error(in_quotes(text) + " is no index box. Give an index, a range first:last or * " +
@@ -30,6 +31,10 @@ namespace bragg::internal
           box.last[d] = cells[d] - 1;
           if (ranges[d] == "*")
             continue;
+          if (lattice.is_infinite[d])
+            throw Error(
+              "Direction " + std::to_string(d + 1) +
+              " is infinite, and all cells along it are alike. Write * for it, or make it finite.");
           const std::vector<std::string_view> ends = split(ranges[d], ':');
           if (ends.empty() || ends.size() > 2)
             throw Error(in_quotes(ranges[d]) + " is not an index, a range first:last or *.");
@@ -120,7 +125,7 @@ namespace bragg::internal
     std::size_t visits = 0;
     for (const std::string_view item : split_list(text, ';'))
       {
-        const IndexBox box = parse_box(item, lattice.cells);
+        const IndexBox box = parse_box(item, lattice);
         for (int k = box.first[2]; k <= box.last[2]; ++k)
           for (int j = box.first[1]; j <= box.last[1]; ++j)
             for (int i = box.first[0]; i <= box.last[0]; ++i, ++visits)
@@ -139,16 +144,16 @@ namespace bragg::internal
     for (unsigned int d = 0; d < 3; ++d)
       {
         longest = std::max(longest, norm(lattice.vectors[d]));
-        if (lattice.cells[d] > 1 && !extend_basis(basis, lattice.vectors[d]))
+        if (lattice.repeats(d) && !extend_basis(basis, lattice.vectors[d]))
           throw Error("Direction " + std::to_string(d + 1) + " has " +
-                      std::to_string(lattice.cells[d]) + " cells, but its lattice vector " +
-                      vector_text(lattice.vectors[d]) +
+                      (lattice.is_infinite[d] ? "infinite" : std::to_string(lattice.cells[d])) +
+                      " cells, but its lattice vector " + vector_text(lattice.vectors[d]) +
                       " is zero or a combination of the others. They must be independent.");
       }
 
     std::vector<unsigned int> missing;
     for (unsigned int d = 0; d < 3; ++d)
-      if (lattice.cells[d] == 1 && !extend_basis(basis, lattice.vectors[d]))
+      if (!lattice.repeats(d) && !extend_basis(basis, lattice.vectors[d]))
         missing.push_back(d);
     for (const unsigned int d : missing)
       for (unsigned int shift = 0; shift < 3; ++shift)

@@ -1,6 +1,7 @@
 #include <bragg/input/limits.h>
 #include <bragg/model/placement.h>
 #include <bragg/model/read_model.h>
+#include <bragg/operators/periodicity.h>
 
 namespace bragg::internal
 {
@@ -8,14 +9,20 @@ namespace bragg::internal
   {
     using plugins::Entries;
 
-    Index3
-    read_cells(const Entries &entries)
+    void
+    read_cells(const Entries &entries, Lattice &lattice)
     {
-      const std::vector<unsigned int> cells = entries.counts("Cells", 3, 1, limits::cells);
+      std::array<unsigned int, 3> cells = parse_entry(entries, "Cells", parse_cells);
+      for (unsigned int d = 0; d < 3; ++d)
+        {
+          lattice.is_infinite[d] = cells[d] == 0;
+          cells[d]               = std::max(cells[d], 1U);
+        }
       if (const double total = 1. * cells[0] * cells[1] * cells[2]; total > limits::cells)
         entries.refuse("Cells", "These are " + number_text(total) + " cells, and the limit is " +
                                   std::to_string(limits::cells) + ".");
-      return {static_cast<int>(cells[0]), static_cast<int>(cells[1]), static_cast<int>(cells[2])};
+      lattice.cells = {static_cast<int>(cells[0]), static_cast<int>(cells[1]),
+                       static_cast<int>(cells[2])};
     }
 
     std::array<Vector3, 3>
@@ -102,7 +109,10 @@ namespace bragg::internal
       section.drop("Turn centre", "Turn", "Remove it, or give a Turn.", notes);
     return section.read([&](const Entries &entries) {
       Lattice lattice;
-      lattice.cells  = read_cells(entries);
+      read_cells(entries, lattice);
+      if (lattice.n_infinite() > 0 && entries.number("Turn") != 0)
+        entries.refuse("Turn",
+                       "A lattice that turns cannot have infinite Cells. Give their numbers.");
       lattice.origin = to_vector(entries.point("Origin"));
       lattice.turn   = read_turn(entries, lattice.cells[0]);
       if (lattice.is_turned())
@@ -120,7 +130,7 @@ namespace bragg::internal
         }
       if (entries.is(entry, ""))
         {
-          if (lattice.n_sites() > 1)
+          if (!lattice.is_single_cell())
             entries.refuse("Cells", "More than one cell needs Spacing or Vectors.");
           if (entries.is("Exposed ends", "open"))
             entries.refuse("Exposed ends", "It would have no effect without Spacing or Vectors.");
@@ -146,6 +156,17 @@ namespace bragg::internal
       section.refuse("Turn", "Its axis " + vector_text(axis) +
                                " is not perpendicular to the ground. Let the third lattice vector "
                                "follow Ground/Normal, or place the bodies one by one.");
+    const bool is_oblique = Periodicity({lattice, ground, {}}).is_oblique();
+    for (unsigned int d = 0; d < 3; ++d)
+      if (lattice.is_infinite[d] &&
+          std::abs(dot(normalized(lattice.vectors[d]), ground.normal)) > 1e-12)
+        section.refuse("Cells", "Direction " + std::to_string(d + 1) +
+                                  " is infinite, and so runs into the ground. Make it finite, or "
+                                  "parallel to the ground.");
+    if (lattice.n_infinite() > 0 && is_oblique)
+      section.refuse("Vectors",
+                     "Beside an infinite direction, the others must be parallel or perpendicular "
+                     "to the ground. List the layers as parts with an Offset.");
   }
 
   void

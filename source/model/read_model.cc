@@ -1,5 +1,7 @@
 #include <bragg/base/text.h>
 #include <bragg/input/limits.h>
+#include <bragg/model/band_path.h>
+#include <bragg/model/endless.h>
 #include <bragg/model/error_estimate.h>
 #include <bragg/model/read_model.h>
 
@@ -77,6 +79,7 @@ namespace bragg::internal
         region.touches_ground = interiors.on_ground.count(r) > 0;
         region.is_within_cell = !region.touches_ground && interiors.across_cells.count(r) == 0;
       }
+    result.bloch_direction = bloch_direction;
     if (ground_admittance)
       result.set_ground_admittance(ground_admittance(frequency));
     return result;
@@ -107,7 +110,8 @@ namespace bragg::internal
     const auto model = std::make_shared<ModelData>();
     model->notes     = std::move(file->notes);
     model->file      = file;
-    read_frequencies((*file)[""], *model);
+    if (!read_band_range(*file, *model))
+      read_frequencies((*file)[""], *model);
     read_settings(*file, *model);
 
     plugins::Context context{directory,
@@ -134,6 +138,8 @@ namespace bragg::internal
                                                   "no wave travels. Check that it is in dB/km.");
     read_sources(*file, context, *model);
     read_receivers(*file, context, *model);
+    read_endless(*file, *model);
+    read_band_path(*file, *model);
     choose_probes(*model);
     read_diffuser(*file, *model);
     if (!model->is_estimated)

@@ -268,6 +268,8 @@ namespace bragg::internal
       return "there are no receivers";
     if (model.diffuser)
       return "a diffuser is rated";
+    if (model.lattice.n_infinite() > 0)
+      return "the lattice is infinite";
     if (make_excitations(model, model.problem(model.frequencies[0])).are_independent)
       return "the sources are independent";
     // At worst, every frequency's values and its rows of the tables wait for the last round.

@@ -22,11 +22,12 @@ namespace bragg::internal
       explicit Layout(const PostGrid &grid)
       {
         const Index3 &cells = grid.rings.lattice.cells;
-        along               = cells[1] >= cells[2] ? 1 : 2;
-        length              = cells[along];
-        width               = cells[3 - along];
-        n_rows              = width * grid.ring.size() <= largest_block ? width : 1;
-        block_size          = n_rows * grid.ring.size();
+        along      = grid.rings.lattice.n_infinite() > 0 ? infinite_axis(grid.rings.lattice) :
+                                                           (cells[1] >= cells[2] ? 1 : 2);
+        length     = cells[along];
+        width      = cells[3 - along];
+        n_rows     = width * grid.ring.size() <= largest_block ? width : 1;
+        block_size = n_rows * grid.ring.size();
       }
 
       /** The lattice's longer axis. */

@@ -300,8 +300,7 @@ namespace bragg::internal
       }
     return std::make_shared<FarField>(
       bodies.discretization, std::move(factors),
-      make_block_convolution(grid.rings, grid.ring.size(), equation.precision(),
-                             BlockSymmetry::reciprocal,
+      make_block_convolution(grid.rings, grid.ring.size(), equation.precision(), grid.symmetry(),
                              [&](const Offset &offset, const MatrixView block) {
                                grid.add_translation(offset, block, true);
                              }));
@@ -315,8 +314,8 @@ namespace bragg::internal
     const double          n_sources =
       ring_size * (window_length(discretization, grid) + 2 * PostGrid::margin);
     const double n_samples = 1.1 * samples_per_source * n_sources;
-    Cost         total     = block_convolution_cost(grid.rings, ring_size, equation.precision(),
-                                                    BlockSymmetry::reciprocal);
+    Cost         total =
+      block_convolution_cost(grid.rings, ring_size, equation.precision(), grid.symmetry());
     total.assembly_seconds += static_cast<double>(grid.rings.n_offsets()) * ring_size * ring_size /
                                 machine::kernel_values_per_second +
                               40 * n_samples * n_sources * n_sources / machine::flops_per_second;

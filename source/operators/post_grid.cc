@@ -59,8 +59,9 @@ namespace bragg::internal
       for (unsigned int d = 0, next = 1; d < 3; ++d)
         if (d != outline.axis)
           {
-            lattice.cells[next]     = bodies.lattice.cells[d];
-            lattice.vectors[next++] = bodies.lattice.vectors[d];
+            lattice.cells[next]       = bodies.lattice.cells[d];
+            lattice.is_infinite[next] = bodies.lattice.is_infinite[d];
+            lattice.vectors[next++]   = bodies.lattice.vectors[d];
           }
       return {lattice, bodies.ground, {}};
     }
@@ -79,6 +80,11 @@ namespace bragg::internal
     , rings(lattice_of_rings(outline, bodies, n_steps))
     , sources(make_batch(ring))
   {
+    if (rings.lattice.n_infinite() == 0)
+      return;
+    GreensFunction along_rings = green;
+    along_rings.bloch_phases.fill(green.bloch_phases[infinite_axis(bodies.lattice)]);
+    images = std::make_shared<const LineImages>(rings.lattice, along_rings, tolerance);
   }
 
   std::vector<Permutation>
@@ -118,12 +124,33 @@ namespace bragg::internal
                             const MatrixView block,
                             const bool       only_lower_triangle) const
   {
-    if (offset.index[1] == 0 && offset.index[2] == 0 &&
-        !(offset.mirrored && rings.mirror_axis().value_or(0) != 0))
-      return;
+    const bool is_own = offset.index[1] == 0 && offset.index[2] == 0 &&
+                        !(offset.mirrored && rings.mirror_axis().value_or(0) != 0);
     const Placement placement = rings.placement(offset);
-    const double    depth     = dot(placement.shift, outline.direction);
-    if (!offset.mirrored || !green.ground_wave || rings.mirror_axis() != 0U || depth <= 0)
+    if (!images)
+      return is_own ? void() : add_ring(placement, block, only_lower_triangle);
+
+    const Vector3 direction = normalized(images->period);
+    const Vector3 between   = placement.point(ring[0].position) - ring[0].position;
+    const double  width     = outline.perimeter / 2;
+    for (const auto &[shift, weight] : (*images)(norm(cross(between, direction)) + width,
+                                                 std::abs(dot(between, direction)) + width))
+      if (!is_own || norm(shift) > 0)
+        {
+          Placement copy = placement;
+          copy.shift     = placement.shift - shift;
+          copy.factor *= weight;
+          add_ring(copy, block, false);
+        }
+  }
+
+  void
+  PostGrid::add_ring(const Placement &placement,
+                     const MatrixView block,
+                     const bool       only_lower_triangle) const
+  {
+    const double depth = dot(placement.shift, outline.direction);
+    if (!placement.mirrored || !green.ground_wave || rings.mirror_axis() != 0U || depth <= 0)
       return add_interactions(placement, placement.path(), placement.factor, block,
                               only_lower_triangle);
 
@@ -131,7 +158,7 @@ namespace bragg::internal
     const auto add_at = [&](const double rise, const Path path, const Complex factor) {
       Placement raised = placement;
       raised.shift += -rise * outline.direction;
-      add_interactions(raised, path, factor, block, only_lower_triangle);
+      add_interactions(raised, path, placement.factor * factor, block, only_lower_triangle);
     };
     const Complex rate = imaginary_unit * green.wavenumber * green.ground_wave->admittance;
     add_at(0, Path::direct, 1.);

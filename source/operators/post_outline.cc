@@ -1,3 +1,4 @@
+#include <bragg/assembly/unrolled.h>
 #include <bragg/operators/cell_outline.h>
 #include <bragg/operators/post_grid.h>
 
@@ -36,11 +37,11 @@ namespace bragg::internal
     free_direction(const Structure &structure, const unsigned int axis)
     {
       const Lattice &lattice = structure.lattice;
-      if (lattice.cells[axis] > 1 || norm(lattice.vectors[axis]) == 0)
+      if (lattice.repeats(axis) || norm(lattice.vectors[axis]) == 0)
         return {};
       const Vector3 direction = normalized(lattice.vectors[axis]);
       for (unsigned int d = 0; d < 3; ++d)
-        if (lattice.cells[d] > 1 &&
+        if (lattice.repeats(d) &&
             std::abs(dot(direction, normalized(lattice.vectors[d]))) > round_off)
           return {};
       if (!structure.ground || std::abs(dot(direction, structure.ground->normal)) < 1e-13)
@@ -121,9 +122,10 @@ namespace bragg::internal
   PostOutline::find(const Bodies &bodies)
   {
     const Structure  &structure = bodies.discretization->structure;
-    const Periodicity periodicity(structure);
-    if (structure.lattice.n_sites() == 1 || structure.lattice.is_turned() ||
-        periodicity.is_oblique())
+    const Periodicity periodicity(structure.lattice.n_infinite() == 1 ? stretched(structure, 0, 3) :
+                                                                        structure);
+    if (structure.lattice.is_single_cell() || structure.lattice.n_infinite() > 1 ||
+        structure.lattice.is_turned() || periodicity.is_oblique())
       return std::nullopt;
 
     std::vector<Vector3> points = surface_points(*bodies.discretization);

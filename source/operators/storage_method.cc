@@ -306,6 +306,9 @@ namespace bragg::internal
   {
     if (!task.equation.terms.empty())
       return std::make_shared<MethodWithTerms>(name, task);
+    if (task.discretization->structure.lattice.n_infinite() > 0 && name != Method::pbem)
+      throw Error("Solver/Method = " + method_names[static_cast<unsigned int>(name)] +
+                  " cannot sum over these infinite Cells. Set it to auto or pbem.");
     if (name == Method::bem)
       return std::make_shared<DenseMethod>(task);
     if (name == Method::fmm)
@@ -350,7 +353,9 @@ namespace bragg::internal
 
     std::vector<std::shared_ptr<const StorageMethod>> methods;
     if (std::optional<Split> split =
-          choose_skeleton_split(*task.discretization, task.equation, true))
+          structure.lattice.n_infinite() > 0 ?
+            std::nullopt :
+            choose_skeleton_split(*task.discretization, task.equation, true))
       {
         const Precision precision = task.equation.precision();
         split->near_cost          = BodyBlocks::cost(bodies, task.equation);

@@ -1,4 +1,5 @@
 #include <bragg/assembly/blocks.h>
+#include <bragg/assembly/lattice_sum.h>
 #include <bragg/operators/block_convolution.h>
 #include <bragg/operators/dense_operator.h>
 #include <bragg/operators/near_field.h>
@@ -15,15 +16,24 @@ namespace bragg::internal
     const std::vector<PieceDofs> &pieces    = discretization.pieces;
     const std::size_t             cell_size = discretization.n_dofs_per_cell();
 
+    const auto sum =
+      periodicity.lattice.n_infinite() > 0 ? LatticeSum::create(discretization, equation) : nullptr;
+
     const auto add_cell_block = [&](const Offset &offset, const MatrixView block) {
       const Neighbour neighbour = periodicity.neighbour(offset);
       for (std::size_t p = 0; p < pieces.size(); ++p)
         for (std::size_t q = 0; q < pieces.size(); ++q)
           // Pieces that never meet in this position may overlap in it.
           if (!column_pairs(discretization, p, q, neighbour).empty())
-            add_block(discretization, equation, p, q, neighbour.placement,
-                      block.block(pieces[p].offset_in_cell, pieces[q].offset_in_cell,
-                                  pieces[p].size(), pieces[q].size()));
+            {
+              const MatrixView part =
+                block.block(pieces[p].offset_in_cell, pieces[q].offset_in_cell, pieces[p].size(),
+                            pieces[q].size());
+              if (sum)
+                sum->add_block(p, q, neighbour.placement, part);
+              else
+                add_block(discretization, equation, p, q, neighbour.placement, part);
+            }
     };
 
     Renumbering renumbering;
@@ -42,7 +52,8 @@ namespace bragg::internal
     const Periodicity periodicity(discretization.structure);
     const auto        n = static_cast<double>(discretization.n_dofs_per_cell());
     Cost cost = block_convolution_cost(periodicity, n, Precision::full, BlockSymmetry::none);
-    cost.assembly_seconds += static_cast<double>(periodicity.n_offsets()) * n * n *
+    cost.assembly_seconds += static_cast<double>(periodicity.n_offsets()) *
+                               LatticeSum::relative_cost(periodicity.lattice) * n * n *
                                seconds_per_entry(discretization, equation) +
                              n * seconds_per_singular_row(discretization, equation);
     return cost;

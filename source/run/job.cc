@@ -147,7 +147,7 @@ namespace bragg::internal
     job.data            = job.model->data();
     ParameterFile &file = *job.data->file;
     file[""].read([&](const Entries &entries) {
-      if (!job.data->is_driven())
+      if (!job.data->is_driven() && !job.data->band_path)
         entries.refuse("Sources", "Nothing makes sound. List a source whose Amplitude is not zero, "
                                   "or give a part a surface of Type velocity or pressure.");
       job.resume = choice<Resume>(entries, "Resume computation", {"auto", "true", "false"});

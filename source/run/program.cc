@@ -2,6 +2,7 @@
 #include <bragg/model/frequency_solver.h>
 #include <bragg/numerics/blas_kernels.h>
 #include <bragg/numerics/kernels.h>
+#include <bragg/run/band_job.h>
 #include <bragg/run/command_line.h>
 #include <bragg/run/output/text.h>
 #include <bragg/run/program.h>
@@ -106,6 +107,27 @@ namespace bragg::internal
       log.write("The input is valid. Nothing was solved.");
     }
 
+    /** One rank does it all. */
+    ExitStatus
+    find_modes(const CommandLine  &command,
+               const Job          &job,
+               const sweep::Ranks &ranks,
+               output::Log        &log)
+    {
+      const bool only_validates = command.action == Action::validate;
+      bool       is_accurate    = true;
+      ranks.together([&]() {
+        if (!ranks.is_root())
+          return;
+        is_accurate = run_band_job(job, only_validates, log);
+        if (only_validates && command.write_geometry)
+          write_geometry(job, log);
+        if (only_validates)
+          log.write("The input is valid. Nothing was solved.");
+      });
+      return is_accurate ? success : not_converged;
+    }
+
     ExitStatus
     run_job(const CommandLine &command, const sweep::Ranks &ranks, output::Log &log)
     {
@@ -130,6 +152,9 @@ namespace bragg::internal
         if (ranks.is_root())
           for (const std::string &note : job.data->notes)
             log.write(note);
+        if (job.data->band_path)
+          return;
+
         // This refuses a job that is too large, before anything is written.
         const Problem highest = FrequencySolver(job.data, job.data->frequencies.back(), settings,
                                                 {{}, job.only_receivers})
@@ -149,6 +174,8 @@ namespace bragg::internal
         if (command.action == Action::validate)
           finish_validation(command, job, prediction, *field_files, log);
       });
+      if (job.data->band_path)
+        return find_modes(command, job, ranks, log);
       return command.action == Action::validate || sweep::run(job, *field_files, ranks, log) ?
                success :
                not_converged;

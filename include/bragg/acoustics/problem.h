@@ -25,6 +25,8 @@ namespace bragg::internal
     double heat_capacity_ratio = 0;
   };
 
+  struct Stretch;
+
   struct Medium
   {
     double speed_of_sound = 343;
@@ -123,6 +125,12 @@ namespace bragg::internal
 
     /** Of an impedance ground. Set it with set_ground_admittance(). */
     std::shared_ptr<const GroundWave> ground_wave = {};
+
+    /** Of the plane waves that fall on an infinite lattice. It sets the phase from cell to cell. */
+    Vector3 bloch_direction = {};
+
+    /** If set, the discretization is a finite part of an infinite lattice. */
+    std::shared_ptr<const Stretch> stretch = {};
 
     /** The meaning of Piece::surfaces, and regions 1, 2, ... */
     Wettings            wettings = Wettings();

@@ -16,6 +16,11 @@ namespace bragg::internal
 
   std::shared_ptr<const Discretization>
   unrolled(const std::shared_ptr<const Discretization> &discretization);
+
+  /** So many cells along the one infinite direction, from the index @p first on. Its ends are open.
+   */
+  Structure
+  stretched(Structure structure, int first, int count);
 } // namespace bragg::internal
 
 #endif

@@ -33,6 +33,10 @@ namespace bragg::internal
   std::vector<unsigned int>
   parse_counts(std::string_view text, std::size_t size, unsigned int least, unsigned int most);
 
+  /** Three counts of cells, with 0 for `infinite`. */
+  std::array<unsigned int, 3>
+  parse_cells(std::string_view text);
+
   std::vector<std::string>
   parse_list(std::string_view text);
 

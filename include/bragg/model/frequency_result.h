@@ -3,6 +3,7 @@
 
 #include <bragg/model/diffuser.h>
 #include <bragg/model/solved_field.h>
+#include <bragg/model/transmission.h>
 
 namespace bragg::internal
 {
@@ -23,6 +24,9 @@ namespace bragg::internal
     /** Indexed like ModelData::receivers. */
     std::vector<ReceiverValues> receivers;
     DiffuserValues              diffuser;
+
+    /** Only if the model has_transmission(). */
+    PowerShares shares;
 
     /** In watts, for ModelData::part_names(). Empty where they are not known, or nothing absorbs.
      */

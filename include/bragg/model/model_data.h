@@ -9,6 +9,7 @@ namespace bragg::internal
 {
   struct ModelData;
   struct Patches;
+  struct BandPath;
 
   struct NamedSurface
   {
@@ -142,6 +143,14 @@ namespace bragg::internal
     std::vector<ReceiverSet> receivers;
 
     std::optional<Diffuser> diffuser;
+
+    /** On an infinite lattice: that of the plane waves, or else whether there are point sources. */
+    Vector3 bloch_direction;
+    bool    has_stretch = false;
+
+    /** If set, modes are wanted, and the frequencies are only the ends of the range that is
+     * searched. */
+    std::shared_ptr<const BandPath> band_path;
 
     /** Where the error is estimated: the receivers, a sample of them, or points on the surface. */
     std::vector<ReceiverSet> probes;

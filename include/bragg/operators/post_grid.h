@@ -1,6 +1,8 @@
 #ifndef bragg_operators_post_grid_h
 #define bragg_operators_post_grid_h
 
+#include <bragg/assembly/line_images.h>
+#include <bragg/operators/block_convolution.h>
 #include <bragg/operators/bodies.h>
 #include <bragg/operators/periodicity.h>
 
@@ -80,7 +82,17 @@ namespace bragg::internal
     /** The lattice of all rings. Its first axis is along the posts. */
     const Periodicity rings;
 
+    /** A Bloch phase sets the two ways along an infinite row apart. */
+    BlockSymmetry
+    symmetry() const
+    {
+      return images ? BlockSymmetry::none : BlockSymmetry::reciprocal;
+    }
+
   private:
+    void
+    add_ring(const Placement &placement, MatrixView block, bool only_lower_triangle) const;
+
     void
     add_interactions(const Placement &placement,
                      Path             path,
@@ -89,6 +101,9 @@ namespace bragg::internal
                      bool             only_lower_triangle) const;
 
     const PointBatch sources;
+
+    /** Of a ring along an infinite row. */
+    std::shared_ptr<const LineImages> images;
   };
 } // namespace bragg::internal
 

@@ -104,12 +104,11 @@ namespace bragg::internal::output::svg
   }
 
   std::string
-  Frame::draw(const std::string &horizontal_title) const
+  Frame::draw(const std::string &horizontal_title, const std::string &vertical_title) const
   {
     std::string grid;
-    std::string labels =
-      label((left + right) / 2, bottom + 42, "middle", horizontal_title) +
-      label(20, (top + bottom) / 2, "middle", "Insertion loss (dB)", " rotate(-90)");
+    std::string labels = label((left + right) / 2, bottom + 42, "middle", horizontal_title) +
+                         label(20, (top + bottom) / 2, "middle", vertical_title, " rotate(-90)");
     for (const double tick : horizontal.ticks)
       {
         grid += 'M' + point(x(tick), top) + 'V' + number(bottom);

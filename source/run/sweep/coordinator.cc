@@ -39,8 +39,9 @@ namespace bragg::internal::sweep
   Coordinator::file_names(const Job &job, const FieldFiles &field_files)
   {
     std::vector<std::string> names = {log_name, parameters_name, script_name, plot_name};
-    for (const auto &more : {Tables::file_names(job), field_files.file_names(),
-                             band_file_names(job), diffuser_file_names(job)})
+    for (const auto &more :
+         {Tables::file_names(job), field_files.file_names(), band_file_names(job),
+          diffuser_file_names(job), TransmissionFile::file_names(job)})
       names.insert(names.end(), more.begin(), more.end());
     return names;
   }
@@ -162,6 +163,7 @@ namespace bragg::internal::sweep
   Coordinator::append(const FrequencyResult &result)
   {
     tables->append(result);
+    transmission.add(result);
     converged.push_back(result.statistics.converged);
     errors.push_back(result.quality.error_db);
     if (result.statistics.converged && !result.quality.is_accurate)
@@ -236,6 +238,7 @@ namespace bragg::internal::sweep
     else
       write_overviews();
     write_diffuser_files(job, diffuser_rows);
+    transmission.write(job);
     for (const InsertionLossCurve &curve : curves)
       if (const auto count = std::count_if(curve.decibels.begin(), curve.decibels.end(),
                                            [](const double level) { return std::isnan(level); });

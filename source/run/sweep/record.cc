@@ -1,3 +1,4 @@
+#include <bragg/model/endless.h>
 #include <bragg/run/sweep/record.h>
 
 #include <algorithm>
@@ -29,7 +30,9 @@ namespace bragg::internal::sweep
              const Approximation &approximation,
              std::vector<double> &numbers)
     {
-      const Problem            &problem = approximation.problem;
+      if (const auto &stretch = approximation.problem.stretch)
+        numbers.insert(numbers.end(), stretch->marks.begin(), stretch->marks.end());
+      const Problem             problem = on_period(approximation.problem);
       const bool                is_own  = problem.discretization == model.discretization;
       const std::vector<Piece> &pieces  = problem.discretization->structure.pieces;
       if (problem.has_solids())
@@ -120,6 +123,9 @@ namespace bragg::internal::sweep
       Approximation
       approximation(const ModelData &model, const double frequency)
       {
+        Stretch::Marks marks = {};
+        for (int &mark : marks)
+          mark = model.has_stretch ? static_cast<int>(real()) : 0;
         const double       solid_level = model.problem(frequency).has_solids() ? real() : 0;
         const double       tolerance   = real();
         const Coupling     coupling{static_cast<Coupling::Rule>(whole()), {real(), real()}};
@@ -127,6 +133,8 @@ namespace bragg::internal::sweep
         Problem            problem   = model.problem(frequency, mesh(model), tolerance);
         problem.coupling             = coupling;
         problem.solid_level          = static_cast<int>(solid_level);
+        if (model.has_stretch)
+          problem = on_stretch(problem, marks);
         return {problem, Matrix(problem.discretization->n_dofs(), n_columns)};
       }
 
@@ -179,6 +187,10 @@ namespace bragg::internal::sweep
         field.main = reader.approximation(*model, frequency);
         if (field.companion_share > 0)
           field.companion = reader.approximation(*model, frequency);
+        if (model->has_stretch && (!is_covered(*model, field.main.problem) ||
+                                   (model->is_estimated && field.companion &&
+                                    !is_covered(*model, field.companion->problem))))
+          return std::nullopt;
       }
     field.excitations = make_excitations(*model, drawn, field.line_level);
 

@@ -47,7 +47,8 @@ namespace bragg::internal::output::svg
     y(double level) const;
 
     std::string
-    draw(const std::string &horizontal_title) const;
+    draw(const std::string &horizontal_title,
+         const std::string &vertical_title = "Insertion loss (dB)") const;
   };
 
   std::string

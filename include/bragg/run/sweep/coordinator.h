@@ -7,6 +7,7 @@
 #include <bragg/run/output/insertion_loss_plot.h>
 #include <bragg/run/output/log.h>
 #include <bragg/run/output/tables.h>
+#include <bragg/run/output/transmission_file.h>
 #include <bragg/run/sweep/schedule.h>
 
 #include <map>
@@ -102,6 +103,7 @@ namespace bragg::internal::sweep
     std::vector<double>                     inaccurate;
     std::vector<output::InsertionLossCurve> curves;
     std::vector<output::DiffuserRow>        diffuser_rows;
+    output::TransmissionFile                transmission;
 
     double next_overview_time = 0;
   };
