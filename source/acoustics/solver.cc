@@ -1,5 +1,6 @@
 #include <bragg/acoustics/right_hand_side.h>
 #include <bragg/acoustics/solver.h>
+#include <bragg/acoustics/stretch.h>
 #include <bragg/error.h>
 #include <bragg/numerics/gmres.h>
 #include <bragg/numerics/large_array.h>
@@ -289,8 +290,10 @@ namespace bragg::internal
     : discretization(problem.discretization)
     , settings(std::move(settings))
     , tolerance(problem.tolerance)
+    , window(problem.stretch ? discretization->n_dofs() : 0, 1.)
     , equation(burton_miller_equation(problem))
   {
+    fade(problem, window.data());
     assemble();
   }
 
@@ -301,7 +304,7 @@ namespace bragg::internal
     reduced   = {};
     assembled = {};
     return_free_memory();
-    assembled = assemble_system(discretization, equation, settings.operators);
+    assembled = assemble_system(discretization, equation, settings.operators, window);
     assembly_seconds += assembled.assembly_seconds;
     preconditioner_seconds += stopwatch.seconds() - assembled.assembly_seconds;
     for (const std::string &note : assembled.notes)
@@ -319,7 +322,8 @@ namespace bragg::internal
       }
     // The other methods' expansions have bounds, and keep well within them.
     if (!settings.bounds_exact_residual || discretization->structure.lattice.n_infinite() > 0 ||
-        assembled.method != Method::lowrank || !equation.terms.empty() || !iteration.needs_check())
+        !window.empty() || assembled.method != Method::lowrank || !equation.terms.empty() ||
+        !iteration.needs_check())
       return std::nullopt;
     const double error = iteration.operator_error();
     if (error < 0.93 * tolerance)

@@ -185,10 +185,12 @@ namespace bragg::internal
     const double excess     = std::max(std::fmod(step, 2 * pi), 1e-9);
     const double stationary = step > 2 * pi ? reach * std::sqrt(step / (2 * excess)) : 0;
     const double gap        = std::min(excess, 2 * pi - excess);
+    // Below the first whole turn, guided waves come closer to it still, and cells are cheap.
+    const double for_gap =
+      step < 2 * pi ? std::min(50 / gap, 400.) : std::min(30 / gap, 10 * reach);
     const double margin =
       std::ceil(scale * std::clamp(1.5 * stationary, reach, 5 * reach) + spread);
-    const double fading =
-      std::ceil(scale * std::max({3 * reach, 60 / step, std::min(30 / gap, 10 * reach), 20.}));
+    const double fading = std::ceil(scale * std::max({3 * reach, 60 / step, for_gap, 20.}));
     if (const double count = high - low + 2 * (margin + fading);
         count * lattice.n_sites() > limits::cells || std::abs(low) > 1e9)
       throw Error("Between these sources and receivers, " + number_text(count * lattice.n_sites()) +

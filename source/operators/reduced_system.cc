@@ -1,17 +1,20 @@
 #include <bragg/operators/bloch_preconditioner.h>
+#include <bragg/operators/faded_coupling.h>
 #include <bragg/operators/reduced_system.h>
 
 #include <algorithm>
 
 namespace bragg::internal
 {
-  ReducedSystem::ReducedSystem(std::shared_ptr<const BodyInverse> body_inverse,
-                               std::shared_ptr<const FarField>    between_bodies,
-                               Renumbering                        renumbering,
-                               const PostGrid                    *grid)
+  ReducedSystem::ReducedSystem(std::shared_ptr<const BodyInverse>   body_inverse,
+                               std::shared_ptr<const FarField>      between_bodies,
+                               Renumbering                          renumbering,
+                               const PostGrid                      *grid,
+                               std::shared_ptr<const FadedCoupling> fading)
     : inverse(std::move(body_inverse))
     , far_field(std::move(between_bodies))
     , renumbering(std::move(renumbering))
+    , fading(std::move(fading))
   {
     const Structure &structure = far_field->discretization->structure;
     for (std::size_t p = 0; p < structure.pieces.size(); ++p)
@@ -30,13 +33,26 @@ namespace bragg::internal
   }
 
   Matrix
+  ReducedSystem::fields_of(const ConstMatrixView x, const Transposition op) const
+  {
+    if (!fading)
+      return far_field->fields_of(x, op);
+    Matrix faded(x.n_rows, x.n_columns);
+    copy(x, faded.view());
+    fading->fade_unknowns(faded.view());
+    Matrix fields = far_field->fields_of(faded.view(), op);
+    fading->fade_sites(fields.view());
+    return fields;
+  }
+
+  Matrix
   ReducedSystem::start(const MatrixView x, const ConstMatrixView b, const Transposition op) const
   {
     Matrix fields;
     if (frobenius_norm(x) != 0)
       {
         renumbering.to_inner(x);
-        fields = far_field->fields_of(x, op);
+        fields = fields_of(x, op);
       }
     copy(b, x);
     renumbering.to_inner(x);
@@ -45,7 +61,7 @@ namespace bragg::internal
     for (std::size_t p = 0; p < scattering.size(); ++p)
       inverse->solver(p).solve(far_field->discretization->columns(p, x), op);
 
-    Matrix change = far_field->fields_of(x, op);
+    Matrix change = fields_of(x, op);
     if (fields.n_rows() > 0)
       add(fields.view(), change.view(), -1.);
     renumbering.to_outer(x);
@@ -93,7 +109,11 @@ namespace bragg::internal
     for (std::size_t p = 0; p < scattering.size(); ++p)
       scattering[p].multiply(far_field->columns(p, moments.view()), far_field->columns(p, src), op,
                              1, true);
+    if (fading)
+      fading->fade_sites(moments.view());
     far_field->convolution->apply_to_columns(dst, moments.view(), op);
+    if (fading)
+      fading->fade_sites(dst);
     add(src, dst);
   }
 

@@ -1,6 +1,7 @@
 #include <bragg/error.h>
 #include <bragg/numerics/stopwatch.h>
 #include <bragg/numerics/thread_guard.h>
+#include <bragg/operators/faded_coupling.h>
 #include <bragg/operators/patch_preconditioner.h>
 #include <bragg/operators/plan.h>
 #include <bragg/operators/reduced_system.h>
@@ -67,7 +68,10 @@ namespace bragg::internal
     }
 
     void
-    add_preconditioner(const Plan &plan, const StorageMethod::Assembly &assembly, System &system)
+    add_preconditioner(const Plan                    &plan,
+                       const StorageMethod::Assembly &assembly,
+                       const ComplexVector           &window,
+                       System                        &system)
     {
       const auto &[discretization, equation, settings] = plan.method->task;
       if (plan.preconditioner.type == PreconditionerType::patch)
@@ -83,14 +87,16 @@ namespace bragg::internal
           bodies.discretization == discretization ? assembly.near_field.get() : nullptr);
       const auto inverse    = std::make_shared<const BodyInverse>(*blocks, plan.precision);
       system.preconditioner = renumbered(inverse, bodies.renumbering);
-      if (!plan.is_on_bodies)
-        return;
-
-      system.matrix = renumbered(system.matrix, bodies.renumbering);
-      if (assembly.far_field)
-        system.make_reduced_system = [inverse, far_field = assembly.far_field, grid = assembly.grid,
-                                      renumbering = bodies.renumbering]() {
-          return std::make_shared<const ReducedSystem>(inverse, far_field, renumbering, grid.get());
+      if (plan.is_on_bodies)
+        system.matrix = renumbered(system.matrix, bodies.renumbering);
+      const std::shared_ptr<const FadedCoupling> fading = FadedCoupling::create(bodies, window);
+      if (fading)
+        system.matrix = fading->matrix(system.matrix, renumbered(blocks, bodies.renumbering));
+      if (plan.is_on_bodies && assembly.far_field)
+        system.make_reduced_system = [inverse, fading, far_field = assembly.far_field,
+                                      grid = assembly.grid, renumbering = bodies.renumbering]() {
+          return std::make_shared<const ReducedSystem>(inverse, far_field, renumbering, grid.get(),
+                                                       fading);
         };
     }
   } // namespace
@@ -98,7 +104,8 @@ namespace bragg::internal
   System
   assemble_system(const std::shared_ptr<const Discretization> &discretization,
                   const Equation                              &equation,
-                  const OperatorSettings                      &settings)
+                  const OperatorSettings                      &settings,
+                  const ComplexVector                         &window)
   {
     const ThreadGuard       guard;
     const Stopwatch         stopwatch;
@@ -119,7 +126,7 @@ namespace bragg::internal
         system.precision        = plan.precision;
         system.notes            = describe_plan(plans, number, settings);
         ThreadGuard::adjust();
-        add_preconditioner(plan, assembly, system);
+        add_preconditioner(plan, assembly, window, system);
         return system;
       }
     throw Error(

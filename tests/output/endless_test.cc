@@ -240,6 +240,19 @@ namespace bragg::tests
         }
     }
 
+    // Rigid posts guide a wave at this frequency, which the ends of a finite barrier would reflect.
+    TEST_F(Barrier, DoesNotDependOnItsStretchWhereItGuidesWaves)
+    {
+      const Arguments model =
+        posts + Arguments{"Frequencies=300", "Source s/Type=monopole",
+                          "Source s/Position=-1, 0.3, 0.2", "Discretization/Degree=1",
+                          "Part post/Divisions=4, 1"};
+      const Pressures on_short = pressures(model);
+      const Arguments far      = {"Receivers=r, far", "Receivers far/Type=points",
+                                  "Receivers far/Points=1, 9, 1; 1, -14, 1"};
+      EXPECT_LT(difference(pressures(model + far), on_short), 2e-3);
+    }
+
     TEST_F(Barrier, OverGrassIsTheSumOfItsCells)
     {
       // Attenuation makes the plain sum converge, over fewer cells than these.

@@ -109,6 +109,9 @@ namespace bragg::internal
     /** Of the residual. The equation's is that of the operator. */
     const double tolerance;
 
+    /** For each unknown of a Stretch, and else empty. */
+    ComplexVector window;
+
     mutable std::mutex mutex;
     mutable Equation   equation;
     mutable System     assembled;

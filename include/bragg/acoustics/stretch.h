@@ -8,7 +8,8 @@ namespace bragg::internal
   /**
    * The cells of an endless barrier that matter between point sources and receivers. The incident
    * field and the surface field both fade out smoothly towards the ends. So no sound goes round
-   * those, and the cells beyond them cancel as they do in the endless barrier.
+   * those, and the cells beyond them cancel as they do in the endless barrier. The same window
+   * makes a FadedCoupling.
    */
   struct Stretch
   {

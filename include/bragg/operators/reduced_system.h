@@ -6,6 +6,7 @@
 
 namespace bragg::internal
 {
+  class FadedCoupling;
   class PostGrid;
 
   /**
@@ -21,11 +22,13 @@ namespace bragg::internal
   class ReducedSystem
   {
   public:
-    /** Given the @p grid of the far field's moments, it gets a preconditioner. */
-    ReducedSystem(std::shared_ptr<const BodyInverse> inverse,
-                  std::shared_ptr<const FarField>    far_field,
-                  Renumbering                        renumbering,
-                  const PostGrid                    *grid);
+    /** Given the @p grid of the far field's moments, it gets a preconditioner. A fading applies to
+     * K. */
+    ReducedSystem(std::shared_ptr<const BodyInverse>   inverse,
+                  std::shared_ptr<const FarField>      far_field,
+                  Renumbering                          renumbering,
+                  const PostGrid                      *grid,
+                  std::shared_ptr<const FadedCoupling> fading = nullptr);
 
     /** Lets x answer its own fields, and returns the right-hand sides for their change. */
     Matrix
@@ -52,10 +55,15 @@ namespace bragg::internal
     /** Null without a grid. */
     std::unique_ptr<const Operator> preconditioner;
 
-  private:
-    const std::shared_ptr<const BodyInverse> inverse;
-    const std::shared_ptr<const FarField>    far_field;
-    const Renumbering                        renumbering;
+  private: /** K V x, in the numbering of the bodies. */
+    Matrix
+    fields_of(ConstMatrixView x, Transposition op) const;
+
+
+    const std::shared_ptr<const BodyInverse>   inverse;
+    const std::shared_ptr<const FarField>      far_field;
+    const Renumbering                          renumbering;
+    const std::shared_ptr<const FadedCoupling> fading;
 
     /** For each body: inv(D) U, and T. */
     std::vector<SectorMatrix> responses;

@@ -42,12 +42,15 @@ namespace bragg::internal
     std::vector<std::string> notes;
   };
 
-  /** Throws an Error, before it allocates, if the method does not fit the structure or the memory.
+  /**
+   * Throws an Error, before it allocates, if the method does not fit the structure or the memory.
+   * A @p window is that of a FadedCoupling, and holds if the preconditioner has bodies.
    */
   System
   assemble_system(const std::shared_ptr<const Discretization> &discretization,
                   const Equation                              &equation,
-                  const OperatorSettings                      &settings);
+                  const OperatorSettings                      &settings,
+                  const ComplexVector                         &window = {});
 } // namespace bragg::internal
 
 #endif

@@ -255,7 +255,7 @@ namespace bragg::internal::output
         &discretization.columns(piece, values.data())(node.first_dof, column), Complex());
     };
     const auto pressure = [&](const std::size_t i) { return value(pressures[0], i); };
-    const auto site = [&](const auto &place) {
+    const auto site     = [&](const auto &place) {
       return structure.pieces[place.piece].sites[place.column];
     };
     if (pressures.empty())
