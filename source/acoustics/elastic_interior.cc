@@ -17,8 +17,8 @@ namespace bragg::internal
     /** For each site of a solid. They take a few seconds to condense. */
     constexpr double wanted_unknowns = 12000;
 
-    /** About ten minutes. */
-    constexpr double most_flops = 4e13;
+    /** A few minutes. */
+    constexpr double most_flops = 1.5e13;
 
     /** Solids that are alike, and have the same boundary elements. */
     struct Kind

@@ -4,6 +4,7 @@
 #include <bragg/numerics/disjoint_sets.h>
 
 #include <map>
+#include <set>
 
 namespace bragg::internal
 {
@@ -15,7 +16,8 @@ namespace bragg::internal
     constexpr unsigned int lowest_first_degree = 3;
     constexpr double       most_unknowns       = 2e6;
 
-    /** From this level on, the edges of clamped faces get thin cells on both of their sides. */
+    /** From this level on, the edges of a stocky solid's clamps get thin cells on both of their
+     * sides. */
     constexpr int level_of_clamped_edges = 2;
 
     /** The degree at which one less still has the speed of the wave to a few parts in a thousand.
@@ -61,8 +63,8 @@ namespace bragg::internal
     /** Hexahedra side by side, which are cut alike along one of their directions. */
     struct Layer
     {
-      /** At each end, the thickness of the cells that a clamp asks for. */
-      std::array<double, 2> finest = {infinity, infinity};
+      /** At each end, the depths at which thin cells should end. */
+      std::array<std::set<double>, 2> skins;
 
       std::array<bool, 2> is_exposed = {};
       Extent              extent;
@@ -80,14 +82,9 @@ namespace bragg::internal
           {
             double wanted = longest_phase / phase;
             for (unsigned int end = 0; end < 2; ++end)
-              {
-                const double depth = std::abs(place(step + 0.5) - end);
-                wanted =
-                  std::min(wanted, std::max(finest[end] / extent.length, 1e-3) + 1.5 * depth);
-                if (is_exposed[end])
-                  wanted = std::min(wanted, longest_phase / (largest_wavenumber * extent.length) +
-                                              0.3 * depth);
-              }
+              if (is_exposed[end])
+                wanted = std::min(wanted, longest_phase / (largest_wavenumber * extent.length) +
+                                            0.3 * std::abs(place(step + 0.5) - end));
             counts.push_back(counts.back() + (place(step + 1) - place(step)) / wanted);
           }
 
@@ -101,6 +98,16 @@ namespace bragg::internal
                                    (*above - count) / (*above - above[-1])));
           }
         result.push_back(1);
+
+        const std::array<double, 2> outermost = {result[1], 1 - result[result.size() - 2]};
+        for (unsigned int end = 0; end < 2; ++end)
+          {
+            double room = outermost[end];
+            for (auto depth = skins[end].rbegin(); depth != skins[end].rend(); ++depth)
+              if (const double share = std::max(*depth / extent.length, 1e-3); 3.1 * share < room)
+                result.push_back(std::abs(end - (room = share)));
+          }
+        std::sort(result.begin(), result.end());
         return result;
       }
     };
@@ -137,22 +144,31 @@ namespace bragg::internal
               extent.turning = std::max(extent.turning, extents[c][d].turning);
             }
         const double thickness = mesh.thickness();
+        const bool   is_stocky = 15 * thickness > mesh.box().diagonal();
         for (const VolumeMesh::Side &side : mesh.boundary)
           {
             for_each_end(
               side, [](Layer &layer, const unsigned int end) { layer.is_exposed[end] = true; });
-            // The stress is singular where a clamped face meets a free one.
+            const auto add_skin = [&](const VolumeMesh::Side &at, const double depth) {
+              for_each_end(
+                at, [&](Layer &layer, const unsigned int end) { layer.skins[end].insert(depth); });
+            };
+            // Along the rim of a plate, the stress changes within about its thickness.
+            const auto [narrow, wide] =
+              std::minmax(extents[side.cell][(side.number / 2 + 1) % 3].length,
+                          extents[side.cell][(side.number / 2 + 2) % 3].length);
+            if (mesh[side].is_clamped || (narrow < 2 * thickness && wide > 5 * thickness))
+              add_skin(side, 2 * thickness);
+
+            // It is singular where a clamped face meets a free one.
             for (unsigned int f = 0; f < 6 && mesh[side].is_clamped; ++f)
               if (const VolumeMesh::Side other{side.cell, f};
                   f / 2 != side.number / 2 && !mesh[other].neighbour && !mesh[other].is_clamped)
                 {
-                  const double width = std::min(extents[side.cell][f / 2].length, thickness);
-                  const auto   grade = [&](Layer &layer, const unsigned int end) {
-                    layer.finest[end] = std::min(layer.finest[end], 0.15 * width);
-                  };
-                  for_each_end(side, grade);
-                  if (grades_edges)
-                    for_each_end(other, grade);
+                  const double depth = 0.2 * std::min(extents[side.cell][f / 2].length, thickness);
+                  add_skin(side, depth);
+                  if (grades_edges && is_stocky)
+                    add_skin(other, depth);
                 }
           }
       }
@@ -250,8 +266,10 @@ namespace bragg::internal
     if (bending * thickness > 1.5)
       bending = std::min(bending, 1.5 / thickness);
 
-    largest    = std::max(1.1 * shear, bending);
-    everywhere = std::max({std::sqrt(inertia / (material.lambda() + 2 * material.mu())), bending,
+    // A thin plate ties its rotations to its slopes, which takes about one degree.
+    const double flexure = bending * thickness < 0.5 ? 1.3 * bending : bending;
+    largest              = std::max(1.1 * shear, flexure);
+    everywhere = std::max({std::sqrt(inertia / (material.lambda() + 2 * material.mu())), flexure,
                            std::min(fluid_wavenumber, 2 * largest)});
     largest    = std::max(largest, everywhere);
     on_surface = std::min(largest, std::max(1.5 * fluid_wavenumber, loading > 0.05 ? bending : 0));
@@ -287,7 +305,7 @@ namespace bragg::internal
       }
 
     int first_degree = static_cast<int>(degree_for_phase(phase));
-    while (first_degree > 4 && phase < 1.1 * longest_phase &&
+    while (first_degree > 4 && wavenumber < waves.largest && phase < 1.1 * longest_phase &&
            n_unknowns(first_degree) > wanted_size)
       --first_degree;
     const unsigned int degree = std::max(2, first_degree + level);

@@ -418,7 +418,7 @@ namespace bragg::internal
       const ErrorEstimate of_surface = assess(trial, solver.demand);
       if (of_surface.error < 0.8 * estimate.error || trial.quality.is_accurate)
         ++solid_level;
-      if (of_surface.error > 0.7 * *allowed)
+      if (of_surface.error > std::max(0.7 * *allowed, 0.2 * estimate.error))
         return refine(of_surface, is_slow, system);
       return problem_on(field.main.problem.discretization, field.main.problem.tolerance);
     }

@@ -88,8 +88,9 @@ namespace bragg::internal
     for (VolumeCell &cell : solid->mesh.cells)
       for (Vector3 &node : cell.nodes)
         node += offset;
-    solid->is_checked   = model.accuracy && model.is_estimated;
-    solid->memory_limit = static_cast<double>(model.solver.operators.memory_limit);
+    solid->is_checked = model.accuracy && model.is_estimated;
+    // The other half is left to the boundary elements.
+    solid->memory_limit = static_cast<double>(model.solver.operators.memory_limit) / 2;
 
     NamedRegion &region = model.regions[part.region - 1];
     region.solid        = solid;
