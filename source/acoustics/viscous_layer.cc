@@ -46,12 +46,28 @@ namespace bragg::internal
       const SurfaceLaplacian                laplacian;
     };
 
+    /** In 1/m: about the largest derivative of a shape function. */
+    double
+    fastest_variation(const Discretization &discretization)
+    {
+      double fastest = 0;
+      for (const PieceDofs &piece : discretization.pieces)
+        for (const ElementGeometry &element : piece.elements)
+          for (unsigned int d = 0; d < 2; ++d)
+            fastest = std::max(fastest, std::pow(element.basis->degrees[d] + 1,
+                                                 element.gradings[d] == Grading::none ? 2 : 3) /
+                                          (2 * element.half_lengths[d]));
+      return fastest;
+    }
+
     class ViscousLayer : public BodyTerm
     {
     public:
       explicit ViscousLayer(const Problem &problem)
         : factor(Complex(0.5, 0.5) * problem.medium.viscous_thickness(problem.frequency))
         , wettings(problem.wettings)
+        , is_delicate(4e-6 * std::abs(factor) * fastest_variation(*problem.discretization) >
+                      problem.tolerance)
       {
         for (unsigned int s = 0; s < problem.surfaces.size(); ++s)
           {
@@ -99,7 +115,7 @@ namespace bragg::internal
       bool
       needs_full_precision() const override
       {
-        return true;
+        return is_delicate;
       }
 
       SurfaceLaplacian
@@ -142,7 +158,10 @@ namespace bragg::internal
         });
       }
 
-      const Wettings            wettings;
+      const Wettings wettings;
+
+      /** The entries grow with the layer's thickness over the distance between unknowns. */
+      const bool                is_delicate;
       std::vector<LayerWeights> layers;
     };
   } // namespace

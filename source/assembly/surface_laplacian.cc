@@ -51,6 +51,28 @@ namespace bragg::internal
               ungraded(element.gradings[1], point.reference.v)};
     }
 
+    /** From a side to the nearest nodes. */
+    double
+    node_distance(const ElementGeometry &element, const unsigned int side, const SidePoint &point)
+    {
+      const unsigned int across  = side % 2 == 0 ? 1 : 0;
+      const double       first   = gauss_rule(element.basis->degrees[across] + 1).points[0];
+      const Grading      grading = element.gradings[across];
+      return point.depth * (side == 0 || side == 3 ? graded(grading, first).value :
+                                                     1 - graded(grading, 1 - first).value);
+    }
+
+    /** What the own element takes of the jump. A thin one would make too much of a half. */
+    double
+    share_of_jump(const ElementGeometry &own, const ElementGeometry &other, const Joint &joint)
+    {
+      const SidePoint here(own, joint.own.number, (joint.range[0] + joint.range[1]) / 2);
+      const SidePoint there =
+        SidePoint::nearest(other, joint.other.number, here.position - joint.shift);
+      return 1 / (1 + node_distance(other, joint.other.number, there) /
+                        node_distance(own, joint.own.number, here));
+    }
+
     bool
     vanishes(const ConstMatrixView matrix)
     {
@@ -132,12 +154,14 @@ namespace bragg::internal
     const ReferencePoint from = pressure_point(own, {own, joint.own.number, joint.range[0]});
     const ReferencePoint to   = pressure_point(own, {own, joint.own.number, joint.range[1]});
 
+    const double share = share_of_jump(own, other, joint);
+
     // The outward normal on the reference cell, times the length.
     const std::array<double, 2> outward = {to.v - from.v, from.u - to.u};
     const LineRule             &rule =
       gauss_rule(4 + std::max({own.basis->degrees[0], own.basis->degrees[1],
                                other.basis->degrees[0], other.basis->degrees[1]}));
-    std::array<Block, 2> halves = {
+    std::array<Block, 2> blocks = {
       {{Matrix(2 * n, n), {}}, {Matrix(2 * n, other.basis->size()), {}}}};
     std::array<std::vector<double>, 2> values = {std::vector<double>(n),
                                                  std::vector<double>(other.basis->size())};
@@ -153,16 +177,16 @@ namespace bragg::internal
         for (unsigned int side = 0; side < 2; ++side)
           for (std::size_t j = 0; j < values[side].size(); ++j)
             for (std::size_t i = 0; i < 2 * n; ++i)
-              halves[side].entries(i, j) += (side - 0.5) * rule.weights[q] * outward[i / n] *
-                                            values[0][i % n] * values[side][j];
+              blocks[side].entries(i, j) += (side == 0 ? -share : share) * rule.weights[q] *
+                                            outward[i / n] * values[0][i % n] * values[side][j];
       }
     for (const auto &[site, other_site] : joint.sites)
       {
         const std::size_t first = first_dof(discretization, joint.own, site);
-        halves[0].places.push_back({2 * first, first});
-        halves[1].places.push_back({2 * first, first_dof(discretization, joint.other, other_site)});
+        blocks[0].places.push_back({2 * first, first});
+        blocks[1].places.push_back({2 * first, first_dof(discretization, joint.other, other_site)});
       }
-    std::move(halves.begin(), halves.end(), std::back_inserter(gradient));
+    std::move(blocks.begin(), blocks.end(), std::back_inserter(gradient));
   }
 
   Matrix

@@ -36,11 +36,14 @@ namespace bragg::internal
       ReferencePoint at = reference_center(element.shape);
       for (unsigned int step = 0; step < 10; ++step)
         {
-          const SurfacePoint point = element.evaluate(at);
-          const Vector3      area  = point.area_vector();
-          const Vector3      rest  = (1 / dot(area, area)) * (target - point.position);
+          const SurfacePoint   point = element.evaluate(at);
+          const Vector3        area  = point.area_vector();
+          const Vector3        rest  = (1 / dot(area, area)) * (target - point.position);
+          const ReferencePoint last  = at;
           at = {std::clamp(at.u + dot(cross(rest, point.tangent_v), area), -0.1, 1.1),
                 std::clamp(at.v + dot(cross(point.tangent_u, rest), area), -0.1, 1.1)};
+          if (std::abs(at.u - last.u) + std::abs(at.v - last.v) < 1e-8)
+            break;
         }
       return at;
     }

@@ -6,9 +6,9 @@
 namespace bragg::internal
 {
   /**
-   * The Laplacian along the chosen surfaces, in weak form: minus M^-1 G^T W G. The gradient G takes
-   * half of each jump between elements into either, after Bassi and Rebay, so no penalty needs
-   * choosing, and the form stays symmetric and definite. Nothing flows across a rim.
+   * The Laplacian along the chosen surfaces, in weak form: minus M^-1 G^T W G. The gradient G
+   * shares each jump out between the two elements, after Bassi and Rebay, so no penalty needs
+   * choosing, and the form stays symmetric and semidefinite. Nothing flows across a rim.
    */
   class SurfaceLaplacian
   {

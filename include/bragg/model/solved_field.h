@@ -52,8 +52,7 @@ namespace bragg::internal
     std::vector<SurfaceField>
     fields_on_surface() const;
 
-    /** In watts, summed over the fields, for ModelData::part_names(). NaN if solved from the
-     * receivers. */
+    /** In watts, summed over the fields, for ModelData::part_names(). Not with at_receivers. */
     std::vector<double>
     absorbed_powers() const;
 
