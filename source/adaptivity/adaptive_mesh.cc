@@ -447,13 +447,15 @@ namespace bragg::internal
       }
 
     // The first guess knew nothing of the field, which may hardly change along some direction.
+    // A curved element keeps its quadratic term: by symmetry, the linear one may show no error.
     std::vector<Leaf> finer;
     for (std::size_t l = 0; l < leaves.size(); ++l)
       {
         Leaf leaf = leaves[l];
         for (unsigned int d = 0; d < 2; ++d)
-          if (Span &span = leaf.spans[d]; is_first_guess && !goal.degree && span.degree > 1 &&
-                                          !span.is_singular() && 100 * gain(l, d) < threshold)
+          if (Span &span = leaf.spans[d]; is_first_guess && !goal.degree && !span.is_singular() &&
+                                          100 * gain(l, d) < threshold &&
+                                          span.degree > (measure(leaf, d)[1] > 1e-3 ? 2 : 1))
             --span.degree;
         improve(leaf, n_steps[l], finer);
       }
