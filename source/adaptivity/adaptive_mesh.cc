@@ -25,6 +25,12 @@ namespace bragg::internal
     /** In units of the size of the edge's own field. */
     constexpr double longest_graded_span = 12;
 
+    /** In thicknesses of a boundary layer. On longer spans, no degree gets its edge right. */
+    constexpr double longest_viscous_span = 4;
+
+    /** The degree of the layers that lead down to those. */
+    constexpr unsigned int viscous_degree = 4;
+
     /** The indicators of one mesh cannot foresee more of a gain than this. */
     constexpr double least_factor = 0.012;
 
@@ -381,6 +387,14 @@ namespace bragg::internal
     return structure;
   }
 
+  bool
+  AdaptiveMesh::hides_viscous_edge(const Leaf &leaf, const unsigned int direction) const
+  {
+    return goal.viscous_thickness > 0 && leaf.spans[direction].is_singular() &&
+           !patches->patches[leaf.patch].wetting.back &&
+           measure(leaf, direction)[0] > longest_viscous_span * goal.viscous_thickness;
+  }
+
   void
   AdaptiveMesh::improve(Leaf                        leaf,
                         std::array<unsigned int, 2> n_steps,
@@ -388,7 +402,19 @@ namespace bragg::internal
   {
     for (unsigned int d = 0; d < 2; ++d)
       for (Span &span = leaf.spans[d]; n_steps[d] > 0; --n_steps[d], ++span.degree)
-        if (goal.degree || span.degree >= (span.is_singular() ? highest_first_degree : max_degree))
+        if (!goal.degree && span.degree >= viscous_degree && hides_viscous_edge(leaf, d))
+          {
+            const unsigned int rest = n_steps[d] - 1;
+            for (Span part : split_naturally(span))
+              {
+                n_steps[d]  = part.is_singular() ? rest : std::min(rest, 1U);
+                part.degree = std::max(viscous_degree, part.is_singular() ? 0 : span.degree - 1);
+                improve(with_span(leaf, d, part), n_steps, result);
+              }
+            return;
+          }
+        else if (goal.degree ||
+                 span.degree >= (span.is_singular() ? highest_first_degree : max_degree))
           {
             n_steps[d] -= std::min(n_steps[d], 2U);
             for (Span part : split_naturally(span))
@@ -416,6 +442,11 @@ namespace bragg::internal
         indicators[p].resize(indicators[p].size() - twins.size());
         errors.insert(errors.end(), indicators[p].begin(), indicators[p].end());
       }
+
+    // The highest polynomial shows little of what lies between the edge and the first nodes.
+    for (std::size_t l = 0; l < leaves.size(); ++l)
+      for (unsigned int d = 0; d < 2; ++d)
+        errors[l][d] *= hides_viscous_edge(leaves[l], d) ? 5 : 1;
 
     // A step adds as many unknowns as the leaf has points across it. All that gain more than a
     // threshold for each are taken, so that elements which are alike stay alike.

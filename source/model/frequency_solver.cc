@@ -190,6 +190,7 @@ namespace bragg::internal
                                 {},
                                 degree,
                                 solver.demand.level_accuracy && error > 0.02};
+      result.viscous_thickness = model.medium.viscous_thickness(solver.frequency);
       for (const Region &region : field.main.problem.regions)
         result.inner_wavenumbers.push_back(region.surface_wavenumber());
       for (const Excitation &excitation : field.columns().fields)

@@ -35,6 +35,9 @@ namespace bragg::internal
 
       /** For regions 1, 2, ...: how fast the waves in them vary along their surface. */
       std::vector<double> inner_wavenumbers = {};
+
+      /** Of the boundary layers, if there are any. */
+      double viscous_thickness = 0;
     };
 
     /** A first guess, from the geometry and the goal alone. */
@@ -73,6 +76,10 @@ namespace bragg::internal
     /** Appends leaves that resolve the field of a source. */
     void
     resolve_source(Leaf leaf, const Vector3 &source, std::vector<Leaf> &result);
+
+    /** Whether a leaf at an edge is too long for the wave that a boundary layer has there. */
+    bool
+    hides_viscous_edge(const Leaf &leaf, unsigned int direction) const;
 
     /** Appends leaves that are @p n_steps finer along each direction. */
     void
