@@ -428,7 +428,7 @@ namespace bragg::internal
   }
 
   void
-  AdaptiveMesh::refine(Indicators indicators, const double factor)
+  AdaptiveMesh::refine(Indicators indicators, const double factor, const bool has_failed)
   {
     const std::shared_ptr<const Discretization> discretization = discretize();
     std::vector<std::array<double, 2>>          errors;
@@ -477,16 +477,27 @@ namespace bragg::internal
             }
       }
 
-    // The first guess knew nothing of the field, which may hardly change along some direction.
-    // A curved element keeps its quadratic term: by symmetry, the linear one may show no error.
+    // Where the field is constant along a curve, the error of the shape shows in no indicator.
+    const auto is_curved = [&](const Leaf &leaf, const unsigned int d) {
+      return measure(leaf, d)[1] > 1e-3;
+    };
+    unsigned int lowest = max_degree;
+    for (const Leaf &leaf : leaves)
+      for (unsigned int d = 0; d < 2; ++d)
+        if (is_curved(leaf, d))
+          lowest = std::min(lowest, leaf.spans[d].degree);
+
     std::vector<Leaf> finer;
     for (std::size_t l = 0; l < leaves.size(); ++l)
       {
         Leaf leaf = leaves[l];
-        for (unsigned int d = 0; d < 2; ++d)
-          if (Span &span = leaf.spans[d]; is_first_guess && !goal.degree && !span.is_singular() &&
-                                          100 * gain(l, d) < threshold &&
-                                          span.degree > (measure(leaf, d)[1] > 1e-3 ? 2 : 1))
+        for (unsigned int d = 0; d < 2 && !goal.degree; ++d)
+          if (Span &span = leaf.spans[d]; has_failed && span.degree == lowest && is_curved(leaf, d))
+            n_steps[l][d] = std::max(n_steps[l][d], 1U);
+          // The first guess knew nothing of the field, which may hardly change along some
+          // direction.
+          else if (is_first_guess && !span.is_singular() && 100 * gain(l, d) < threshold &&
+                   span.degree > (is_curved(leaf, d) ? 2 : 1))
             --span.degree;
         improve(leaf, n_steps[l], finer);
       }

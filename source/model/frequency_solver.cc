@@ -390,8 +390,9 @@ namespace bragg::internal
           measure_highest_polynomials(*problem.discretization, field.main.unknowns.view()),
           factor * factor);
       else
-        mesh->refine(
-          contributions ? contributions->indicators : weigh(system, functional).indicators, factor);
+        mesh->refine(contributions ? contributions->indicators :
+                                     weigh(system, functional).indicators,
+                     factor, is_slow);
 
       // What a finer mesh has not mended is likely to be the solver's.
       const double excess = contributions ? 10 * contributions->of_residuals / *allowed : 0;

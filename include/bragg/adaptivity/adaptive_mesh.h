@@ -46,9 +46,12 @@ namespace bragg::internal
     std::shared_ptr<const Discretization>
     discretize() const;
 
-    /** Refines what promises to shrink the sum of the indicators of discretize() by the factor. */
+    /**
+     * Refines what promises to shrink the sum of the indicators of discretize() by the factor. If
+     * that @p has_failed before, the lowest degrees on curved elements rise too.
+     */
     void
-    refine(Indicators indicators, double factor);
+    refine(Indicators indicators, double factor, bool has_failed = false);
 
   private:
     /** An element for each leaf, and so without twins. */
