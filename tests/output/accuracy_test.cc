@@ -112,6 +112,16 @@ namespace bragg::tests
         }
     }
 
+    // The field is constant round the axis, so no indicator asks for more along the facets.
+    TEST_F(Adaptive, ReachesTheAccuracyOnTheFlankOfASharpResonance)
+    {
+      const Outcome outcome =
+        run({source_directory() / "tests/cases/pot.prm", "--set", "Frequencies=88.7", "--set",
+             "Receivers probes/Points=1, 0, 0.5"});
+      EXPECT_EQ(outcome.status, 0) << outcome.err;
+      EXPECT_LE(figure("error_db"), 0.1);
+    }
+
     TEST_F(Adaptive, TheEstimateBoundsTheErrorOnSeededBodiesWithEdges)
     {
       std::mt19937 random(7);
