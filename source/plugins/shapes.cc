@@ -63,6 +63,22 @@ namespace bragg::plugins
           }
     }
 
+    VolumeCell
+    cell_of(const Block &block)
+    {
+      const auto map = [&](const Vector3 &unit) {
+        return to_vector(block({unit.x, unit.y, unit.z}));
+      };
+      VolumeCell                  curved   = VolumeCell::interpolate(CellShape::hexahedron, 8, map);
+      VolumeCell                  straight = VolumeCell::interpolate(CellShape::hexahedron, 1, map);
+      const double                slack    = 1e-12 * Box::around(curved.nodes).diagonal();
+      const std::vector<Vector3> &points   = cell_nodes(curved.shape, curved.degree).points;
+      for (std::size_t n = 0; n < points.size(); ++n)
+        if (norm(straight.evaluate(points[n]).position - curved.nodes[n]) > slack)
+          return curved;
+      return straight;
+    }
+
     /** Cuts a region that goes far round into right angles. */
     unsigned int
     count_blocks(const Prism::Region &region)
@@ -194,9 +210,7 @@ namespace bragg::plugins
     data.make_volume = [blocks = std::move(blocks)]() {
       std::vector<VolumeCell> cells;
       for (const Block &block : blocks)
-        cells.push_back(VolumeCell::interpolate(CellShape::hexahedron, 8, [&](const Vector3 &unit) {
-          return to_vector(block({unit.x, unit.y, unit.z}));
-        }));
+        cells.push_back(cell_of(block));
       return cells;
     };
     return SurfaceMesh(std::move(data));

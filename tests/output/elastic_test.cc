@@ -52,14 +52,14 @@ namespace bragg::tests
     TEST_F(ElasticPart, ResumesUnlessItChangesAndWritesTheSameDisplacement)
     {
       const Arguments fine =
-        acrylic + Arguments{"Discretization/Accuracy=0.05", "Part ball/Divisions=auto"};
+        acrylic + Arguments{"Discretization/Accuracy=0.02", "Part ball/Divisions=auto"};
       solve(fine);
       const std::string surface = contents("output/fields/surface_2500Hz.vtu");
       EXPECT_THAT(surface, HasSubstr("\"u_im\""));
       std::filesystem::remove_all("output/fields");
       solve(fine);
       EXPECT_TRUE(is_reused());
-      EXPECT_EQ(contents("output/fields/surface_2500Hz.vtu").size(), surface.size());
+      EXPECT_TRUE(contents("output/fields/surface_2500Hz.vtu") == surface);
 
       for (const char *change :
            {"Material solid/Poisson ratio=0.34", "Material solid/Loss factor=0.01"})
