@@ -16,6 +16,7 @@ import audible
 import choice
 import insertion_loss
 import machine
+import materials
 import outdoors
 import peers
 import studies
@@ -36,6 +37,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "barriers": targets.barriers,
     "insertion-loss": insertion_loss.study,
     "costs": outdoors.costs,
+    "materials": materials.costs,
     "treble": audible.treble,
     "length": audible.length,
     **{f"road-{name}": partial(audible.rating, name) for name in audible.ROAD_TARGETS},
