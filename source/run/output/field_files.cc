@@ -145,7 +145,7 @@ namespace bragg::internal::output
           else
             {
               std::vector<ComplexVector> pressures;
-              for (SurfaceField &column : field->surface_fields(field->main))
+              for (SurfaceField &column : field->fields_on_surface())
                 pressures.push_back(std::move(column.pressure));
               const auto &[problem, unknowns] = field->main;
               SurfaceGrid{job, *problem.discretization}.write(
