@@ -115,6 +115,15 @@ namespace bragg::internal
       {{low, middle, {edge_scales[0], 0}, degree}, {middle, high, {0, edge_scales[1]}, degree}}};
   }
 
+  std::array<Span, 2>
+  Span::split_naturally() const
+  {
+    constexpr double layer_share = 0.25;
+    const bool       lower       = edge_scales[0] > 0;
+    const bool       upper       = edge_scales[1] > 0;
+    return split(lower == upper ? 0.5 : (lower ? layer_share : 1 - layer_share));
+  }
+
   Patch::Patch(const Element     &element,
                const unsigned int surface,
                const Wetting     &wetting,

@@ -1,11 +1,11 @@
 #include <bragg/acoustics/endless_field.h>
 #include <bragg/adaptivity/indicators.h>
+#include <bragg/adaptivity/least_coupling.h>
 #include <bragg/base/text.h>
 #include <bragg/error.h>
 #include <bragg/model/endless.h>
 #include <bragg/model/frequency_solver.h>
 #include <bragg/numerics/stopwatch.h>
-#include <bragg/operators/cell_outline.h>
 
 #include <algorithm>
 
@@ -33,37 +33,6 @@ namespace bragg::internal
     /** The margins of the companion's stretch of an endless lattice, and of the next round's. */
     constexpr double share_of_companion_stretch = 0.6;
     constexpr double growth_of_stretch          = 1.6;
-
-    /** Whether bodies are too large to be solved directly: one big one, or a wall of cells. */
-    bool
-    has_large_body(const Discretization &discretization)
-    {
-      const Lattice    &lattice = discretization.structure.lattice;
-      const CellOutline outline(discretization);
-      unsigned int      n_touching = 0;
-      for (unsigned int d = 0; d < 3; ++d)
-        n_touching += lattice.repeats(d) && outline.gap(Placement::step(lattice, d)) == 0 ? 1 : 0;
-      return n_touching > 1 || (lattice.n_sites() == 1 && discretization.n_dofs() > 6000);
-    }
-
-    /** The differentiated equation costs accuracy, and is needed only where an inside resonates. */
-    Coupling
-    least_coupling(const Problem &problem, const Patches &patches)
-    {
-      const double k = problem.wavenumber();
-      const bool   is_soft =
-        std::any_of(problem.surfaces.begin(), problem.surfaces.end(),
-                    [](const SurfaceCondition &surface) { return surface.pressure.has_value(); });
-      // Without it, a soft surface has an equation of the first kind.
-      const bool   has_sheets = problem.wettings.has_sheets();
-      const double share =
-        is_soft || has_sheets ? 1 : std::clamp((k / patches.lowest_resonance - 0.8) / 0.15, 0., 1.);
-      // A larger weight saves iterations on the body itself.
-      const double weight =
-        share > 0 && has_large_body(*problem.discretization) ? 1 : (has_sheets ? 0.3 : 0.1);
-      return {Coupling::Rule::fixed,
-              imaginary_unit * weight * share / std::hypot(k, patches.lowest_resonance / 2)};
-    }
 
     SolveStatistics
     worst_of(const std::vector<SolveStatistics> &columns)
@@ -103,9 +72,9 @@ namespace bragg::internal
       // On one site, most meshes also get an adjoint solve.
       settings.operators.n_solves = (model.lattice.n_sites() == 1 ? 3 : 0.7) +
                                     0.3 * static_cast<double>(field.columns().fields.size());
-      // A small solid that moves with the fluid scatters far less than the pressure on it suggests.
+      // A small body that moves with the fluid scatters far less than the pressure on it suggests.
       const double share =
-        field.main.problem.has_solids() ?
+        !model.regions.empty() ?
           std::min(1., 30 * field.main.problem.wavenumber() / model.patches->lowest_resonance) :
           1;
       // A mesh that does not fit the memory gives way to a coarser one.

@@ -54,6 +54,9 @@ namespace bragg::internal
     refine(Indicators indicators, double factor, bool has_failed = false);
 
   private:
+    /** Beyond this a span is rather split, which leaves refinement room to raise its degree. */
+    static constexpr unsigned int highest_first_degree = 7;
+
     /** An element for each leaf, and so without twins. */
     Structure
     cut_out_leaves() const;

@@ -73,6 +73,10 @@ namespace bragg::internal
     /** The two parts on either side of a fraction of its length. */
     std::array<Span, 2>
     split(double fraction) const;
+
+    /** Cuts a layer off a singular end, and else halves. */
+    std::array<Span, 2>
+    split_naturally() const;
   };
 
   /** A rectangle in a patch, on some sites. Each becomes an element. */
@@ -81,6 +85,14 @@ namespace bragg::internal
     unsigned int        patch = 0;
     unsigned int        sites = 0;
     std::array<Span, 2> spans;
+
+    Leaf
+    with_span(const unsigned int direction, const Span &span) const
+    {
+      Leaf result             = *this;
+      result.spans[direction] = span;
+      return result;
+    }
   };
 
   /** What an adaptive mesh needs to know of a structure. None of it depends on the frequency. */
