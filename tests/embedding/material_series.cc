@@ -100,6 +100,15 @@ namespace bragg::tests
     for (const Points &points : {outside, inside})
       for (const Complex value : solve_quietly(model, 800).scattered_pressure(points))
         EXPECT_LT(std::abs(value), 1e-3);
+
+    // Each surface shows the pressure of the region in front of it.
+    const Solution solution = solve_quietly(
+      model.add_part("core", "sphere", {{"Radius", 0.05}, {"Material", "fluid"}}), 800);
+    BoundaryVector incident(solution.surface_points().size());
+    std::size_t    n = 0;
+    for (const dealii::Point<3> &point : solution.surface_points())
+      incident[n++] = std::polar(1., k_of(800) * point[0]);
+    EXPECT_LT(difference(solution.surface_pressure(), incident), 1e-3);
   }
 
   TEST(Porous, FollowsItsSeriesBareFacedAndRoundACore)
