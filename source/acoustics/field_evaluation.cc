@@ -404,7 +404,9 @@ namespace bragg::internal
     Matrix            result(points.size(), fields.size());
     if (points.empty())
       return result;
-    if (fields.size() == 1 || problem.discretization->structure.lattice.n_infinite() > 0)
+    const Lattice &lattice = problem.discretization->structure.lattice;
+    if (lattice.n_infinite() > 0 ||
+        (fields.size() == 1 && !(lattice.is_turned() && points.size() <= most_targets_by_sites)))
       {
         for (std::size_t j = 0; j < fields.size(); ++j)
           {

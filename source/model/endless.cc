@@ -216,6 +216,14 @@ namespace bragg::internal
     return true;
   }
 
+  double
+  grazing_share(const ModelData &model)
+  {
+    if (model.lattice.n_infinite() != 2 || norm(model.bloch_direction) == 0)
+      return 1;
+    return std::pow(dot(model.bloch_direction, slab_normal(model.lattice)), 2);
+  }
+
   std::vector<Vector3>
   beside_first_period(const ModelData &model, const std::vector<Vector3> &points)
   {

@@ -85,9 +85,10 @@ namespace bragg::internal
             model.patches,
             goal(aim * error, model.is_degree_set ? std::optional(model.degree) : std::nullopt));
           field.main.problem = problem_on(
-            mesh->discretize(), model.is_tolerance_set ?
-                                  model.tolerance :
-                                  std::clamp(share * error / error_per_tolerance, 1e-9, 2e-3));
+            mesh->discretize(),
+            model.is_tolerance_set ?
+              model.tolerance :
+              std::clamp(share * grazing_share(model) * error / error_per_tolerance, 1e-9, 2e-3));
           if (error > 0.3 || !obstacle(field.main.problem))
             break;
         }

@@ -48,7 +48,10 @@ namespace bragg::internal
         copy(src, other.view());
         scale_rows(window, other.view());
         whole->apply_to_columns(dst, other.view(), op);
-        own_blocks->apply_to_columns(other.view(), src, op);
+        if (own_blocks)
+          own_blocks->apply_to_columns(other.view(), src, op);
+        else
+          copy(src, other.view());
         for (std::size_t j = 0; j < dst.n_columns; ++j)
           for (std::size_t i = 0; i < dst.n_rows; ++i)
             dst(i, j) = window[i].real() * dst(i, j) + (1 - std::norm(window[i])) * other(i, j);
@@ -87,6 +90,14 @@ namespace bragg::internal
                         std::shared_ptr<const Operator> own_blocks) const
   {
     return std::make_shared<FadedOperator>(std::move(whole), std::move(own_blocks), window);
+  }
+
+  std::unique_ptr<const Operator>
+  FadedCoupling::between_sites(std::shared_ptr<const Operator> whole) const
+  {
+    ComplexVector values(whole->size(), 1.);
+    fade_sites(as_column(values));
+    return std::make_unique<FadedOperator>(std::move(whole), nullptr, std::move(values));
   }
 
   void

@@ -30,6 +30,8 @@ namespace bragg::internal
       add(scattering[p].dense().view(), mean.view(),
           static_cast<double>(structure.pieces[p].sites.size()) / structure.lattice.n_sites());
     preconditioner = make_bloch_preconditioner(*grid, mean.view(), scattering[0].precision());
+    if (this->fading)
+      preconditioner = this->fading->between_sites(std::move(preconditioner));
   }
 
   Matrix

@@ -56,6 +56,20 @@ namespace bragg::tests
       EXPECT_NEAR(over_ground["reflected"], 1, 2e-3);
     }
 
+    TEST_F(Slab, ReflectsLongGrazingWavesAsASheetOfMonopolesAndDipoles)
+    {
+      const double k      = 2 * pi * 2 / 343;
+      const double cosine = 0.05 / std::hypot(1, 0.05);
+      const double volume = 4 * pi / 3 * std::pow(0.05, 3);
+      const double amplitude =
+        k * volume / (2 * 0.16 * cosine) * (1.5 * (1 - 2 * cosine * cosine) - 1);
+      const Row row = shares(spheres + Arguments{"Frequencies=2", "Part ball/Radius=0.05",
+                                                 "Lattice/Cells=infinite, infinite, 1",
+                                                 "Source wave/Direction=1, 0, 0.05"})
+                        .at(0);
+      EXPECT_NEAR(row["reflected"] / (amplitude * amplitude), 1, 0.03);
+    }
+
     TEST_F(Slab, HasALimitAtWoodsAnomaly)
     {
       const std::vector<Row> rows =

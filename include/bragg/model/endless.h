@@ -22,6 +22,10 @@ namespace bragg::internal
   bool
   is_covered(const ModelData &model, const Problem &problem);
 
+  /** A wave that grazes a slab magnifies a residual, so the tolerance is multiplied by this. */
+  double
+  grazing_share(const ModelData &model);
+
   /** The copies of the points along the infinite directions that lie beside the first period. */
   std::vector<Vector3>
   beside_first_period(const ModelData &model, const std::vector<Vector3> &points);

@@ -22,6 +22,11 @@ namespace bragg::internal
     std::shared_ptr<const Operator>
     matrix(std::shared_ptr<const Operator> whole, std::shared_ptr<const Operator> own_blocks) const;
 
+    /** The same for an operator on such vectors as the next function takes, with 1 in place of D.
+     */
+    std::unique_ptr<const Operator>
+    between_sites(std::shared_ptr<const Operator> whole) const;
+
     /** Multiplies vectors that have a block of the same size for each site of the bodies. */
     void
     fade_sites(MatrixView vectors) const;

@@ -13,6 +13,9 @@
  */
 namespace bragg::internal
 {
+  /** On a lattice that turns, integrating for so many targets is quicker than unrolling it. */
+  constexpr std::size_t most_targets_by_sites = 700;
+
   /**
    * Adds the matrix's product with the columns of @p densities, without storing it. A target may
    * lie on a site whose densities are all zero.
