@@ -86,7 +86,7 @@ namespace bragg::internal
         {
           const double most  = longest * norm(lattice.vectors[d]);
           const double least = std::remainder(phases[d].real(), 2 * pi);
-          const int    count = static_cast<int>(most / (2 * pi) + 0.5);
+          const auto   count = static_cast<int>(std::lround(most / (2 * pi)));
           for (const PlaneWave &wave : std::exchange(waves, {}))
             for (int m = -count; m <= count; ++m)
               waves.push_back({wave.real + (least + 2 * pi * m) * duals[d],

@@ -66,17 +66,20 @@ namespace bragg::internal
   PowerShares
   power_shares(const SolvedField &field)
   {
-    const Problem       &problem   = field.main.problem;
-    const Excitation    &wave      = field.excitations.fields.at(0);
-    const Structure     &structure = problem.discretization->structure;
-    const GreensFunction green     = problem.greens_function();
-    const Vector3        direction = wave.direction.value_or(problem.bloch_direction);
-    const Vector3        normal    = slab_normal(structure.lattice);
-    const Vector3        forward   = dot(direction, normal) > 0 ? normal : -1 * normal;
-    const Vector3        sideways  = direction - dot(direction, normal) * normal;
-    const Complex        k         = green.wavenumber;
-    const auto [front, back]       = faces(field.model->discretization->structure, forward);
-    const auto on_plane            = [&](const double height) {
+    const Problem                  &problem   = field.main.problem;
+    const Excitation               &wave      = field.excitations.fields.at(0);
+    const Structure                &structure = problem.discretization->structure;
+    const GreensFunction            green     = problem.greens_function();
+    const Vector3                   direction = wave.direction.value_or(problem.bloch_direction);
+    const Vector3                   normal    = slab_normal(structure.lattice);
+    const Vector3                   forward   = dot(direction, normal) > 0 ? normal : -1 * normal;
+    const Vector3                   sideways  = direction - dot(direction, normal) * normal;
+    const Complex                   k         = green.wavenumber;
+    const std::pair<double, double> heights =
+      faces(field.model->discretization->structure, forward);
+    const double front    = heights.first;
+    const double back     = heights.second;
+    const auto   on_plane = [&](const double height) {
       return structure.lattice.origin + (height - dot(structure.lattice.origin, forward)) * forward;
     };
 

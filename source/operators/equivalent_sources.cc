@@ -12,9 +12,9 @@ namespace bragg::internal
   {
     /** The far targets as the piece sees them: from each one's nearest site, and from others. */
     std::vector<Target>
-    far_views(const EquivalentSources    &sources,
-              const std::vector<Vector3> &sites,
-              const std::vector<Target>  &targets)
+    far_views(const EquivalentSources      &sources,
+              const std::vector<Placement> &sites,
+              const std::vector<Target>    &targets)
     {
       const std::size_t   n_others = std::min(sites.size(), 1 + 6000 / targets.size());
       std::minstd_rand    random;
@@ -23,22 +23,22 @@ namespace bragg::internal
         {
           if (target.is_mute())
             continue;
-          std::optional<Vector3> nearest;
-          double                 least = HUGE_VAL;
-          for (const Vector3 &site : sites)
-            if (const Vector3 offset = target.position - site - sources.ball.center;
-                dot(offset, offset) < least && sources.is_far(target.position - site))
+          const Placement *nearest = nullptr;
+          double           least   = HUGE_VAL;
+          for (const Placement &site : sites)
+            if (const Vector3 offset = site.point(target.position) - sources.ball.center;
+                dot(offset, offset) < least && sources.is_far(site.point(target.position)))
               {
                 least   = dot(offset, offset);
-                nearest = site;
+                nearest = &site;
               }
-          if (nearest)
-            views.push_back({target.position - *nearest, target.normal, target.has_value});
+          if (nearest != nullptr)
+            views.push_back(nearest->target(target));
           for (std::size_t i = 0; i < n_others; ++i)
-            if (const Vector3 position =
-                  target.position - sites[n_others == sites.size() ? i : random() % sites.size()];
-                sources.is_far(position))
-              views.push_back({position, target.normal, target.has_value});
+            if (const Target view =
+                  sites[n_others == sites.size() ? i : random() % sites.size()].target(target);
+                sources.is_far(view.position))
+              views.push_back(view);
         }
       return views;
     }
@@ -126,10 +126,10 @@ namespace bragg::internal
                          const std::vector<Target> &targets,
                          const Path                 path)
   {
-    const PieceDofs     &dofs = discretization.pieces[piece];
-    std::vector<Vector3> sites;
+    const PieceDofs       &dofs = discretization.pieces[piece];
+    std::vector<Placement> sites;
     for (const unsigned int site : discretization.structure.pieces[piece].sites)
-      sites.push_back(discretization.structure.lattice.position(site));
+      sites.push_back(Placement::of(discretization.structure.lattice.frame(site).inverse()));
 
     // Fitting costs as much as integrating at the samples, and a third of them become sources.
     const std::size_t most_samples =

@@ -306,43 +306,6 @@ namespace bragg::internal
       return n_near < targets.size() / 4 ? columns : std::nullopt;
     }
 
-    /** Integrates in the frame of each site. */
-    void
-    add_by_sites(const Discretization      &discretization,
-                 const Equation            &equation,
-                 const std::vector<Target> &targets,
-                 const Path                 path,
-                 const ConstMatrixView      densities,
-                 const MatrixView           result)
-    {
-      const Structure &structure = discretization.structure;
-      for (std::size_t p = 0; p < structure.pieces.size(); ++p)
-        {
-          const PieceDofs                 &dofs  = discretization.pieces[p];
-          const std::vector<unsigned int> &sites = structure.pieces[p].sites;
-          std::vector<Matrix>              sums(std::min<std::size_t>(sites.size(), 16),
-                                                Matrix(result.n_rows, result.n_columns));
-          parallel_for(sums.size(), [&](const std::size_t share) {
-            for (std::size_t c = share; c < sites.size(); c += sums.size())
-              if (const ConstMatrixView own =
-                    densities.rows(dofs.offset + c * dofs.size(), dofs.size());
-                  frobenius_norm(own) != 0)
-                {
-                  const Placement placement =
-                    Placement::of(structure.lattice.frame(sites[c]).inverse());
-                  std::vector<Target> placed = targets;
-                  for (Target &target : placed)
-                    target = placement.target(target);
-                  Matrix block(targets.size(), dofs.size());
-                  add_potentials(discretization, equation, placed, p, block.view(), path);
-                  multiply(block.view(), own, sums[share].view(), 1., 1.);
-                }
-          });
-          for (const Matrix &sum : sums)
-            add(sum.view(), result);
-        }
-    }
-
     class GroundWaveOperator : public BlockOperator
     {
     public:
@@ -442,7 +405,7 @@ namespace bragg::internal
                  const MatrixView           result)
   {
     if (discretization.structure.lattice.is_turned() && targets.size() <= most_targets_by_sites)
-      return add_by_sites(discretization, equation, targets, path, densities, result);
+      return add_potentials_by_sites(discretization, equation, targets, path, densities, result);
     if (discretization.structure.lattice.is_turned())
       return add_potentials(Discretization(unrolled(discretization.structure)), equation, targets,
                             path, densities, result);

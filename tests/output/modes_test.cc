@@ -1,6 +1,7 @@
 #include "lattice_fixture.h"
 
 #include <bragg/band_structure.h>
+#include <bragg/model/band_structure.h>
 
 namespace bragg::tests
 {
@@ -100,8 +101,20 @@ namespace bragg::tests
                               "Band structure/Highest frequency=600"};
       EXPECT_THAT(solve(rods + Arguments{"Band structure/Path=G, X", "Band structure/Steps=2"}),
                   testing::ContainsRegex("Gap along the path: 328\\.[0-9]* to 490\\."));
-      solve(rods + Arguments{"Band structure/Path=0, 0, 0.1"});
-      EXPECT_NEAR(modes_at(0).at(0)["frequency_hz"], 343, 0.01);
+
+      BandDiagram diagram(Model("case.prm", rods + Arguments{"Band structure/Path=0, 0, 0.1",
+                                                             "Band structure/Fields=0, 0"})
+                            .data());
+      diagram.solve([](const std::string &) {});
+      const Mode &mode = diagram.modes.at(0).at(0);
+      EXPECT_NEAR(mode.frequency.real(), 343, 0.01);
+      Pressures wave;
+      diagram.discretization->for_each_collocation_point(
+        [&](const Target &point) { wave.push_back(std::polar(1., 2 * pi * point.position.z)); });
+      const Complex factor = mode.pressure.at(0) / wave[0];
+      for (Complex &value : wave)
+        value *= factor;
+      EXPECT_LT(difference(mode.pressure, wave), 1e-3);
     }
 
     TEST_F(Modes, RefuseWhatCannotBe)

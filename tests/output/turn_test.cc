@@ -104,6 +104,33 @@ namespace bragg::tests
           << method;
     }
 
+    // Few receivers get the field site by site, many from the unrolled ring.
+    TEST_F(Turn, GivesTheSameFieldToFewReceiversAndMany)
+    {
+      const Arguments ring = sound + Arguments{"Parts=ball",
+                                               "Part ball/Type=sphere",
+                                               "Part ball/Radius=0.1",
+                                               "Part ball/Offset=0, 0.05, 0",
+                                               "Lattice/Cells=24, 1, 1",
+                                               "Lattice/Turn=15",
+                                               "Lattice/Origin=1.2, 0, 0.2",
+                                               "Ground/Type=reflecting",
+                                               "Discretization/Degree=2",
+                                               "Receivers=map, probes",
+                                               "Receivers map/Type=plane",
+                                               "Receivers map/Corner=-3, -3, 0.4",
+                                               "Receivers map/Edges=6, 0, 0; 0, 6, 0",
+                                               "Receivers map/Counts=20, 20"};
+      const Pressures few  = pressures(ring);
+      EXPECT_LT(difference(pressures(ring + Arguments{"Receivers=map, probes, more",
+                                                      "Receivers more/Type=plane",
+                                                      "Receivers more/Corner=0, 0, 1",
+                                                      "Receivers more/Edges=1, 0, 0; 0, 1, 0",
+                                                      "Receivers more/Counts=70, 70"}),
+                           few),
+                3e-4);
+    }
+
     TEST_F(Turn, CellsThatTouchMakeOneWall)
     {
       write("cell.obj", sectors(1, 45));

@@ -13,8 +13,9 @@
  */
 namespace bragg::internal
 {
-  /** On a lattice that turns, integrating for so many targets is quicker than unrolling it. */
-  constexpr std::size_t most_targets_by_sites = 700;
+  /** On a lattice that turns, going site by site for so many targets is quicker than unrolling it.
+   */
+  constexpr std::size_t most_targets_by_sites = 4000;
 
   /**
    * Adds the matrix's product with the columns of @p densities, without storing it. A target may
@@ -27,6 +28,15 @@ namespace bragg::internal
                  Path                       path,
                  ConstMatrixView            densities,
                  MatrixView                 result);
+
+  /** The same in the frame of each site, with no interpolation between the targets. */
+  void
+  add_potentials_by_sites(const Discretization      &discretization,
+                          const Equation            &equation,
+                          const std::vector<Target> &targets,
+                          Path                       path,
+                          ConstMatrixView            densities,
+                          MatrixView                 result);
 
   /** The operator over a rigid ground, plus the stored matrix of the equation's ground wave. */
   std::shared_ptr<const Operator>
