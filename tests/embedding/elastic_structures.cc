@@ -105,7 +105,8 @@ namespace bragg::tests
 
   TEST(Elastic, OpaquePartHoldsItAsTheGroundDoes)
   {
-    Model held =
+    const OneThread one_thread;
+    Model           held =
       block().add_part("base", "box", {{"Size", {0.1, 0.1, 0.02}}, {"Offset", {0, 0, -0.03}}});
     const std::vector<Complex> found = scattered_by(held, 2000);
     EXPECT_LT(difference(scattered_by(held.set("Part block/Clamped", "bottom"), 2000), found),

@@ -48,9 +48,10 @@ namespace bragg::tests
 
   TEST(Model, InCodeIsTheSameAsInAFile)
   {
-    const Model file(
-      std::string(std::getenv("BRAGG_SOURCE_DIR")) + "/tests/output/sphere.prm",
-      {"Discretization/Degree=2", "Lattice/Cells=2, 2, 1", "Part ball/Vacancies=1, 0, 0"});
+    const OneThread one_thread;
+    const Model     file(
+          std::string(std::getenv("BRAGG_SOURCE_DIR")) + "/tests/output/sphere.prm",
+          {"Discretization/Degree=2", "Lattice/Cells=2, 2, 1", "Part ball/Vacancies=1, 0, 0"});
     Model code;
     code.set("Lattice/Cells", {2, 2, 1})
       .set("Lattice/Spacing", {0.4, 0.4, 0.4})

@@ -6,6 +6,8 @@
 
 #include <bragg/acoustic_problem.h>
 
+#include <omp.h>
+
 #include <random>
 
 namespace bragg::tests
@@ -15,6 +17,24 @@ namespace bragg::tests
 
   constexpr double  radius = 0.1;
   constexpr Complex i{0., 1.};
+
+  /** For results that must agree to round-off: on a busy machine, Bragg varies its threads. */
+  class OneThread
+  {
+  public:
+    OneThread()
+    {
+      omp_set_num_threads(1);
+    }
+
+    ~OneThread()
+    {
+      omp_set_num_threads(n_threads);
+    }
+
+  private:
+    const int n_threads = omp_get_max_threads();
+  };
 
   /** A sphere of that radius, with 6 x 4^refinements elements. Those above z = 0 have id 1. */
   SurfaceMesh
