@@ -10,14 +10,6 @@ namespace bragg::internal
 {
   namespace
   {
-    void
-    add_scaled(const Complex factor, const FieldValue &term, FieldValue &sum)
-    {
-      sum.value += factor * term.value;
-      for (unsigned int d = 0; d < 3; ++d)
-        sum.gradient[d] += factor * term.gradient[d];
-    }
-
     /** The field of one period, at copies of each point. */
     class RowField
     {
@@ -88,8 +80,8 @@ namespace bragg::internal
                 results[members[m]] = values[first + m];
               else
                 for (std::size_t s = first; s < first + orders->size(); ++s)
-                  add_scaled(cardinal(*orders, dot(points[members[m]] - samples[s], direction)),
-                             values[s], results[members[m]]);
+                  add_field(cardinal(*orders, dot(points[members[m]] - samples[s], direction)),
+                            values[s], results[members[m]]);
             first += orders->empty() ? members.size() : orders->size();
             ++orders;
           }
@@ -168,7 +160,7 @@ namespace bragg::internal
             const std::vector<FieldValue> values =
               scattered_field(one_period, field, copies, with_gradients);
             for (std::size_t c = 0; c < copies.size(); ++c)
-              add_scaled(shares[c].second, values[c], results[shares[c].first]);
+              add_field(shares[c].second, values[c], results[shares[c].first]);
             copies.clear();
             shares.clear();
           }

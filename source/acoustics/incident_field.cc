@@ -5,14 +5,6 @@ namespace bragg::internal
 {
   namespace
   {
-    void
-    add_field(const Complex factor, const FieldValue &term, FieldValue &sum)
-    {
-      sum.value += factor * term.value;
-      for (unsigned int d = 0; d < 3; ++d)
-        sum.gradient[d] += factor * term.gradient[d];
-    }
-
     IncidentField::Function
     sum_of(const std::vector<IncidentField> &fields,
            IncidentField::Function IncidentField::*part,

@@ -39,6 +39,14 @@ namespace bragg::internal
     Function ground_wave;
   };
 
+  inline void
+  add_field(const Complex factor, const FieldValue &term, FieldValue &sum)
+  {
+    sum.value += factor * term.value;
+    for (unsigned int d = 0; d < 3; ++d)
+      sum.gradient[d] += factor * term.gradient[d];
+  }
+
   /** With the reflection in the ground, if there is one. */
   FieldValue
   incident_with_reflection(const IncidentField  &field,

@@ -39,12 +39,6 @@ namespace bragg::internal
       return back && !is_sheet() && !is_twin;
     }
 
-    bool
-    bounds(const unsigned int region) const
-    {
-      return front == region || back == region;
-    }
-
     /** What the equation of a region imposes on such elements. */
     Collocation
     collocation(const unsigned int region) const
