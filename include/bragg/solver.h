@@ -4,6 +4,8 @@
 #include <bragg/linear_algebra.h>
 #include <bragg/model.h>
 
+#include <deal.II/base/mpi.h>
+
 namespace bragg
 {
   namespace internal
@@ -118,6 +120,13 @@ namespace bragg
 
       /** If only the model's receivers are wanted, and are fewer, the sources are put at them. */
       bool only_receivers = false;
+
+      /**
+       * If set, its ranks share the lattice, and each keeps to the memory limit. They must then all
+       * make the same calls on this object and its Solutions, and get the same results. A
+       * BoundaryVector is whole on each of them; DistributedSystem has vectors that are not.
+       */
+      std::optional<MPI_Comm> communicator = {};
     };
 
     /** The frequency is in hertz. */
@@ -163,8 +172,11 @@ namespace bragg
                        const std::vector<dealii::Point<3>> &points) const;
 
   private:
+    friend class DistributedSystem;
+
     std::shared_ptr<internal::FrequencySolver> core;
     bool                                       accept_unconverged = false;
+    std::optional<MPI_Comm>                    communicator;
   };
 } // namespace bragg
 

@@ -6,7 +6,7 @@ namespace bragg::internal
   std::vector<std::vector<double>>
   power_into_pieces(const Problem &problem, const std::vector<SurfaceField> &wetted)
   {
-    const Discretization &discretization = *problem.discretization;
+    const Discretization &discretization = problem.discretization->own();
     std::vector           powers(discretization.pieces.size(),
                                  std::vector<double>(problem.regions.size() + 1));
     for (std::size_t p = 0; p < powers.size(); ++p)
@@ -34,6 +34,8 @@ namespace bragg::internal
                     std::real(pressure(i, c) * std::conj(flows(i, c))) / 2;
             }
         }
+    for (std::vector<double> &of_piece : powers)
+      problem.discretization->team().reduce(of_piece.data(), of_piece.size());
     return powers;
   }
 } // namespace bragg::internal

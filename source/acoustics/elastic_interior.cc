@@ -1,14 +1,15 @@
 #include <bragg/acoustics/elastic_interior.h>
 #include <bragg/acoustics/traces.h>
+#include <bragg/assembly/own_dofs.h>
 #include <bragg/base/text.h>
 #include <bragg/elasticity/elastic_part.h>
 #include <bragg/elasticity/response.h>
 #include <bragg/error.h>
 #include <bragg/numerics/parallel.h>
 #include <bragg/operators/body_term.h>
+#include <bragg/operators/replicated_operator.h>
 
 #include <mutex>
-#include <numeric>
 
 namespace bragg::internal
 {
@@ -273,13 +274,11 @@ namespace bragg::internal
     std::vector<std::ptrdiff_t>
     places_in_body(const Bodies &bodies, const std::size_t body)
     {
-      ComplexVector numbers(bodies.cells->n_dofs());
-      std::iota(numbers.begin(), numbers.end(), 0);
-      bodies.renumbering.to_inner(as_column(numbers));
-      const PieceDofs            &dofs = bodies.discretization->pieces[body];
-      std::vector<std::ptrdiff_t> places(numbers.size(), -1);
-      for (std::size_t i = 0; i < dofs.size(); ++i)
-        places[static_cast<std::size_t>(numbers[dofs.offset + i].real())] = i;
+      std::vector<std::ptrdiff_t> places(bodies.cells->n_dofs(), -1);
+      std::ptrdiff_t              next = 0;
+      for (std::size_t m = 0; m < bodies.members[body].size(); ++m)
+        for (std::size_t i = 0; i < bodies.cells->pieces[bodies.members[body][m].first].size(); ++i)
+          places[bodies.first_dofs[body][m] + i] = next++;
       return places;
     }
 
@@ -323,7 +322,7 @@ namespace bragg::internal
                     const OperatorSettings & /*settings*/) const override
       {
         rows->responses();
-        return rows;
+        return replicated(rows, rows->solids.mesh);
       }
 
       bool
@@ -418,10 +417,12 @@ namespace bragg::internal
   }
 
   std::array<ComplexVector, 3>
-  surface_displacements(const Problem &problem, const ConstMatrixView unknowns)
+  surface_displacements(const Problem &problem, const ConstMatrixView own_unknowns)
   {
+    // A solid may lie on the sites of several ranks.
+    const Matrix                 unknowns = all_rows(*problem.discretization, own_unknowns);
     std::array<ComplexVector, 3> result;
-    result.fill(ComplexVector(unknowns.n_rows));
+    result.fill(ComplexVector(unknowns.n_rows()));
     for (unsigned int region = 1; region <= problem.regions.size(); ++region)
       if (problem.regions[region - 1].solid)
         {
@@ -430,11 +431,16 @@ namespace bragg::internal
             {
               const ElasticResponse response = solids.respond(kind, true);
               std::array<Matrix, 3> values   = response.displacements(
-                  solids.gather(kind, unknowns, {1, response.feedback}).view());
+                  solids.gather(kind, unknowns.view(), {1, response.feedback}).view());
               for (unsigned int d = 0; d < 3; ++d)
                 solids.scatter(kind, std::move(values[d]), as_column(result[d]), {1, 0});
             }
         }
+    for (ComplexVector &component : result)
+      {
+        const Matrix own = own_rows(*problem.discretization, as_column(component));
+        component.assign(own.view().data, own.view().data + own.n_rows());
+      }
     return result;
   }
 } // namespace bragg::internal

@@ -53,6 +53,15 @@ namespace bragg::internal
       return {};
     if (problem.stretch || problem.discretization->structure.lattice.n_infinite() > 0)
       throw Error("An infinite lattice has no far field. Ask for the pressure at points.");
+    if (problem.discretization->team().size > 1)
+      {
+        ComplexVector sums(directions.size());
+        sum_over_ranks(problem, as_column(sums), [&](const Problem &own) {
+          std::copy_n(far_field_amplitudes(own, field, directions).begin(), sums.size(),
+                      sums.begin());
+        });
+        return sums;
+      }
     if (problem.discretization->structure.lattice.is_turned())
       return far_field_amplitudes(unrolled(problem), field, directions);
     std::vector<RadiatingPiece> pieces = radiating_pieces(problem, field, problem.tolerance);

@@ -3,6 +3,7 @@
 #include <bragg/acoustics/receiver_walk.h>
 #include <bragg/acoustics/stretch.h>
 #include <bragg/assembly/element_integrator.h>
+#include <bragg/assembly/own_dofs.h>
 #include <bragg/assembly/unrolled.h>
 #include <bragg/numerics/parallel.h>
 #include <bragg/numerics/thread_guard.h>
@@ -363,6 +364,21 @@ namespace bragg::internal
     return problem;
   }
 
+  void
+  sum_over_ranks(const Problem                              &problem,
+                 const MatrixView                            values,
+                 const std::function<void(const Problem &)> &evaluate)
+  {
+    const Team &team = problem.discretization->team();
+    team.together([&]() {
+      Problem own        = problem;
+      own.discretization = own_surface(*problem.discretization);
+      if (own.discretization)
+        evaluate(own);
+    });
+    team.sum(values);
+  }
+
   std::vector<FieldValue>
   scattered_field(const Problem              &problem,
                   const SurfaceField         &field,
@@ -374,6 +390,16 @@ namespace bragg::internal
     const ThreadGuard            guard;
     if (points.empty())
       return {};
+    if (problem.discretization->team().size > 1)
+      {
+        static_assert(sizeof(FieldValue) == 4 * sizeof(Complex));
+        std::vector<FieldValue> values(points.size());
+        sum_over_ranks(problem, {&values[0].value, 4, values.size(), 4}, [&](const Problem &own) {
+          std::copy_n(scattered_field(own, field, points, with_gradients).begin(), values.size(),
+                      values.begin());
+        });
+        return values;
+      }
     check_covered(problem, points);
     if (problem.discretization->structure.lattice.n_infinite() > 0)
       return endless_field(problem, field, points, with_gradients);
@@ -405,6 +431,13 @@ namespace bragg::internal
     if (points.empty())
       return result;
     const Lattice &lattice = problem.discretization->structure.lattice;
+    if (lattice.cut.team.size > 1)
+      {
+        sum_over_ranks(problem, result.view(), [&](const Problem &own) {
+          copy(scattered_pressures(own, fields, points).view(), result.view());
+        });
+        return result;
+      }
     if (lattice.n_infinite() > 0 ||
         (fields.size() == 1 && !(lattice.is_turned() && points.size() <= most_targets_by_sites)))
       {

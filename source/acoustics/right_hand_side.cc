@@ -59,7 +59,7 @@ namespace bragg::internal
                   const IncidentField    &incident,
                   const OperatorSettings &settings)
   {
-    ComplexVector result(problem.discretization->n_dofs());
+    ComplexVector result(problem.discretization->own().n_dofs());
     add_right_hand_side(problem, incident, settings, result.data());
     return result;
   }
@@ -75,12 +75,12 @@ namespace bragg::internal
       {
         OperatorSettings unpreconditioned = settings;
         unpreconditioned.preconditioner   = PreconditionerType::none;
-        const ComplexVector minus_ones(problem.discretization->n_dofs(), -1.);
+        const ComplexVector minus_ones(problem.discretization->own().n_dofs(), -1.);
         assemble_system(problem.discretization, prescribed, unpreconditioned)
           .matrix->vmult(result, minus_ones.data());
       }
     if (incident)
-      add_incident(*problem.discretization, prescribed, incident, result);
+      add_incident(problem.discretization->own(), prescribed, incident, result);
     fade(problem, result);
   }
 } // namespace bragg::internal

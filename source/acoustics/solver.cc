@@ -63,6 +63,7 @@ namespace bragg::internal
       , solver(solver)
       , system(solver.assembled)
       , settings(solver.settings)
+      , team(solver.discretization->team())
       , x(x)
       , b(b)
       , op(op)
@@ -70,7 +71,7 @@ namespace bragg::internal
       , max_steps(settings.max_steps)
     {
       for (std::size_t j = 0; j < b.n_columns; ++j)
-        columns[j].scale = frobenius_norm(b.columns(j, 1));
+        columns[j].scale = team.norm(b.columns(j, 1));
     }
 
     /** Improves the solutions so far, with the system as it is assembled now. */
@@ -116,7 +117,7 @@ namespace bragg::internal
           if (!columns[j].statistics.converged)
             return false;
           is_hard = is_hard || columns[j].statistics.iterations > few_iterations ||
-                    frobenius_norm(x.columns(j, 1)) > 2 * columns[j].scale;
+                    team.norm(x.columns(j, 1)) > 2 * columns[j].scale;
         }
       return is_hard && op == Transposition::none;
     }
@@ -205,11 +206,13 @@ namespace bragg::internal
       // Krylov vectors get the memory that is left. Restarts slow resonant problems badly.
       const double spare =
         solver.spare_bytes() -
-        static_cast<double>(n_work_vectors * b.n_rows * b.n_columns * sizeof(Complex));
-      const double basis_size =
-        std::clamp(std::min(0.85 * spare, 16e9) /
-                     static_cast<double>(solutions.n_rows * solutions.n_columns * sizeof(Complex)),
-                   smallest_basis_size, 1000.);
+        static_cast<double>(n_work_vectors * solver.discretization->most_own_dofs() * b.n_columns *
+                            sizeof(Complex));
+      const double basis_size = std::clamp(
+        std::min(0.85 * spare, 16e9) /
+          team.reduce(static_cast<double>(solutions.n_rows * solutions.n_columns * sizeof(Complex)),
+                      Team::Reduction::maximum),
+        smallest_basis_size, 1000.);
 
       solve_gmres(
         matrix, precondition, solutions, right_hand_sides,
@@ -217,15 +220,17 @@ namespace bragg::internal
           Progress &column = columns[state.column];
           column.statistics.iterations += state.is_estimate ? 1 : 0;
           set_residual(state.column, state.residual);
-          if (settings.monitor)
-            settings.monitor(column.statistics.iterations, column.statistics.residual);
+          team.together([&]() {
+            if (settings.monitor)
+              settings.monitor(column.statistics.iterations, column.statistics.residual);
+          });
           const bool succeeds = column.statistics.residual <= aim * tolerance;
           column.n_false_successes +=
             column.has_succeeded && !succeeds && !state.is_estimate ? 1 : 0;
           column.has_succeeded = succeeds && state.is_estimate;
           return goes_on(column, aim * tolerance);
         },
-        std::min<std::size_t>(static_cast<std::size_t>(basis_size), settings.max_steps));
+        std::min<std::size_t>(static_cast<std::size_t>(basis_size), settings.max_steps), team);
     }
 
     void
@@ -265,7 +270,7 @@ namespace bragg::internal
           multiply(excess.view(), x);
           add(b, excess.view(), -1.);
           for (std::size_t j = 0; j < b.n_columns; ++j)
-            set_residual(j, frobenius_norm(excess.view().columns(j, 1)));
+            set_residual(j, team.norm(excess.view().columns(j, 1)));
           if (round == 4 || !any_goes_on())
             return;
 
@@ -278,6 +283,7 @@ namespace bragg::internal
     const SystemSolver   &solver;
     const System         &system;
     const SolverSettings &settings;
+    const Team           &team;
     const MatrixView      x;
     const ConstMatrixView b;
     const Transposition   op;
@@ -290,7 +296,8 @@ namespace bragg::internal
     : discretization(problem.discretization)
     , settings(std::move(settings))
     , tolerance(problem.tolerance)
-    , window(problem.stretch ? discretization->n_dofs() : 0, 1.)
+    , window(problem.stretch ? discretization->own().n_dofs() : 0, 1.)
+    , is_faded(problem.stretch != nullptr)
     , equation(burton_miller_equation(problem))
   {
     fade(problem, window.data());
@@ -322,7 +329,7 @@ namespace bragg::internal
       }
     // The other methods' expansions have bounds, and keep well within them.
     if (!settings.bounds_exact_residual || discretization->structure.lattice.n_infinite() > 0 ||
-        !window.empty() || assembled.method != Method::lowrank || !equation.terms.empty() ||
+        is_faded || assembled.method != Method::lowrank || !equation.terms.empty() ||
         !iteration.needs_check())
       return std::nullopt;
     const double error = iteration.operator_error();
@@ -351,7 +358,8 @@ namespace bragg::internal
     std::size_t used = assembled.matrix->memory_consumption();
     used += assembled.preconditioner ? assembled.preconditioner->memory_consumption() : 0;
     used += reduced ? reduced->memory_consumption() : 0;
-    return static_cast<double>(settings.operators.memory_limit) - static_cast<double>(used);
+    return static_cast<double>(settings.operators.memory_limit) -
+           discretization->team().reduce(static_cast<double>(used), Team::Reduction::maximum);
   }
 
   std::vector<SolveStatistics>
@@ -366,8 +374,9 @@ namespace bragg::internal
           assemble();
 
         // As many at once as leave each a fair Krylov basis. More than 32 gain nothing.
-        const double bytes_per_column = (n_work_vectors + machine::typical_iterations) *
-                                        static_cast<double>(b.n_rows * sizeof(Complex));
+        const double bytes_per_column =
+          (n_work_vectors + machine::typical_iterations) *
+          static_cast<double>(discretization->most_own_dofs() * sizeof(Complex));
         const std::size_t first = result.size();
         const std::size_t count =
           std::min(b.n_columns - first,
@@ -422,9 +431,8 @@ namespace bragg::internal
     const std::vector<Plan> plans =
       make_plans(problem.discretization, burton_miller_equation(problem), settings.operators);
     const StorageMethod &method = *plans.front().method;
-    const double         bytes =
-      plans.front().bytes(problem.discretization->n_dofs(), plans.front().n_iterations) +
-      (measure_rank ? method.measure_bytes() - method.cost.bytes : 0);
+    const double         bytes  = plans.front().bytes(plans.front().n_iterations) +
+                         (measure_rank ? method.measure_bytes() - method.cost.bytes : 0);
     return {method.name, std::min(bytes, static_cast<double>(settings.operators.memory_limit)),
             describe_plan(plans, 0, settings.operators)};
   }

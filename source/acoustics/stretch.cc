@@ -37,7 +37,7 @@ namespace bragg::internal
   {
     if (!problem.stretch)
       return;
-    const Structure      &structure = problem.discretization->structure;
+    const Structure      &structure = problem.discretization->own().structure;
     const unsigned int    axis      = infinite_axis(problem.stretch->period->structure.lattice);
     const Stretch::Marks &marks     = problem.stretch->marks;
     for (std::size_t p = 0; p < structure.pieces.size(); ++p)
@@ -49,7 +49,7 @@ namespace bragg::internal
           // The error function, scaled so that it reaches 1 and 0.
           constexpr double steepness = 2;
           if (depth > 0)
-            scale(problem.discretization->columns(p, vector).columns(c, 1),
+            scale(problem.discretization->own().columns(p, vector).columns(c, 1),
                   (1 - std::erf(steepness * (2 * depth - 1)) / std::erf(steepness)) / 2);
         }
   }

@@ -32,7 +32,7 @@ namespace bragg::internal
                 const ConstMatrixView                    unknowns,
                 const std::vector<bool>                 &driven)
     {
-      const Discretization     &discretization = *problem.discretization;
+      const Discretization     &discretization = problem.discretization->own();
       const Matrix              viscous = problem.region == 0 && problem.medium.boundary_layers ?
                                             viscous_derivatives(problem, unknowns) :
                                             Matrix();
@@ -197,7 +197,7 @@ namespace bragg::internal
                         prescribed.front[s]});
     std::vector<SurfaceField> fields = make_fields(problem, traces, unknowns, driven);
 
-    const Discretization &discretization = *problem.discretization;
+    const Discretization &discretization = problem.discretization->own();
     for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
       for (const auto &pair : problem.wettings.twins(discretization.structure.pieces[p]))
         for (SurfaceField &field : fields)

@@ -1,4 +1,5 @@
 #include <bragg/acoustics/viscous_layer.h>
+#include <bragg/assembly/own_dofs.h>
 #include <bragg/assembly/surface_laplacian.h>
 #include <bragg/numerics/parallel.h>
 #include <bragg/operators/body_blocks.h>
@@ -8,13 +9,29 @@ namespace bragg::internal
 {
   namespace
   {
+    /** The Laplacian joins cells, and so works on the unknowns of all ranks. */
+    Matrix
+    times(const SurfaceLaplacian &laplacian,
+          const Discretization   &discretization,
+          const ConstMatrixView   own,
+          const Transposition     op = Transposition::none)
+    {
+      if (discretization.team().size == 1)
+        return laplacian.times(own, op);
+      return own_rows(discretization,
+                      laplacian.times(all_rows(discretization, own).view(), op).view());
+    }
+
     /** The single layer's operator, applied to the Laplacian. */
     class Product : public BlockOperator
     {
     public:
-      Product(std::shared_ptr<const Operator> single_layer, SurfaceLaplacian laplacian)
+      Product(std::shared_ptr<const Operator>       single_layer,
+              SurfaceLaplacian                      laplacian,
+              std::shared_ptr<const Discretization> discretization)
         : single_layer(std::move(single_layer))
         , laplacian(std::move(laplacian))
+        , discretization(std::move(discretization))
       {
       }
 
@@ -36,14 +53,16 @@ namespace bragg::internal
                        const Transposition   op) const override
       {
         if (op == Transposition::none)
-          return single_layer->apply_to_columns(dst, laplacian.times(src).view(), op);
+          return single_layer->apply_to_columns(dst, times(laplacian, *discretization, src).view(),
+                                                op);
         single_layer->apply_to_columns(dst, src, op);
-        copy(laplacian.times(dst, op).view(), dst);
+        copy(times(laplacian, *discretization, dst, op).view(), dst);
       }
 
     private:
-      const std::shared_ptr<const Operator> single_layer;
-      const SurfaceLaplacian                laplacian;
+      const std::shared_ptr<const Operator>       single_layer;
+      const SurfaceLaplacian                      laplacian;
+      const std::shared_ptr<const Discretization> discretization;
     };
 
     /** In 1/m: about the largest derivative of a shape function. */
@@ -103,7 +122,7 @@ namespace bragg::internal
       {
         return std::make_shared<Product>(
           assemble_system(discretization, single_layer_of(equation), settings).matrix,
-          laplacian(*discretization));
+          laplacian(*discretization), discretization);
       }
 
       bool
@@ -171,8 +190,8 @@ namespace bragg::internal
   {
     const ViscousLayer layer(problem);
     Matrix             result(unknowns.n_rows, unknowns.n_columns);
-    add(layer.laplacian(*problem.discretization).times(unknowns).view(), result.view(),
-        layer.factor);
+    add(times(layer.laplacian(*problem.discretization), *problem.discretization, unknowns).view(),
+        result.view(), layer.factor);
     return result;
   }
 

@@ -64,9 +64,10 @@ namespace bragg::internal
      */
     template <typename Term>
     Indicators
-    sum_over_sites(const Discretization &discretization, const Term &term)
+    sum_over_sites(const Discretization &whole, const Term &term)
     {
-      Indicators indicators;
+      const Discretization &discretization = whole.own();
+      Indicators            indicators;
       for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
         {
           const PieceDofs &dofs = discretization.pieces[p];
@@ -76,6 +77,7 @@ namespace bragg::internal
               for (unsigned int d = 0; d < 2; ++d)
                 sums[e][d] +=
                   term(d, dofs.elements[e], dofs.offset + c * dofs.size() + dofs.first_dof[e]);
+          whole.team().reduce(sums[0].data(), 2 * sums.size());
         }
       return indicators;
     }
@@ -85,13 +87,14 @@ namespace bragg::internal
     void
     add_as_vector(const Problem &problem, const Functional &functional, Matrix &result)
     {
-      const Discretization &discretization = *problem.discretization;
+      const Discretization &discretization = problem.discretization->own();
       const Structure      &structure      = discretization.structure;
       const Equation        equation{
         problem.greens_function(),        1., 0., Traces::of_unknowns(problem).layers(), false,
         std::max(problem.tolerance, 1e-4)};
-      const auto sum =
-        structure.lattice.n_infinite() > 0 ? LatticeSum::create(discretization, equation) : nullptr;
+      const auto sum = structure.lattice.n_infinite() > 0 ?
+                         LatticeSum::create(*problem.discretization, equation) :
+                         nullptr;
       for (std::size_t p = 0; p < structure.pieces.size(); ++p)
         parallel_for(structure.pieces[p].sites.size(), [&](const std::size_t c) {
           const Motion site = structure.lattice.frame(structure.pieces[p].sites[c]);
@@ -127,7 +130,7 @@ namespace bragg::internal
       std::map<unsigned int, Functional> by_region;
       for (std::size_t i = 0; i < functional.size(); ++i)
         by_region[regions[i]].push_back(functional[i]);
-      Matrix result(problem.discretization->n_dofs(), 1);
+      Matrix result(problem.discretization->own().n_dofs(), 1);
       for (const auto &[region, part] : by_region)
         add_as_vector(problem.inside(region), part, result);
       fade(problem, &result(0, 0));
@@ -145,7 +148,8 @@ namespace bragg::internal
                             const Functional                &functional,
                             const std::vector<unsigned int> &regions)
   {
-    const Discretization &discretization = *problem.discretization;
+    const Team           &team           = problem.discretization->team();
+    const Discretization &discretization = problem.discretization->own();
     Matrix                adjoint(solutions.n_rows, 1);
     Matrix                weights(solutions.n_rows, 1);
     system.solve(adjoint.view(), as_vector(problem, functional, regions).view(),
@@ -164,9 +168,9 @@ namespace bragg::internal
       }
     double        sum     = 0;
     double        squares = 0;
-    Contributions result{
-      sum_over_sites(discretization, [&](const unsigned int d, const ElementGeometry &element,
-                                         const std::size_t first) {
+    Contributions result{sum_over_sites(
+      *problem.discretization,
+      [&](const unsigned int d, const ElementGeometry &element, const std::size_t first) {
         const std::size_t size   = element.basis->size();
         const double      share  = element.shape == Shape::triangle ? 0.5 : 1;
         double            square = 0;
@@ -187,6 +191,8 @@ namespace bragg::internal
         squares += square;
         return std::sqrt(bound);
       })};
+    sum     = team.reduce(sum);
+    squares = team.reduce(squares);
     // Between the sum for equal phases and that for random ones.
     result.typical_sum = std::sqrt(sum * std::sqrt(squares));
 
@@ -195,6 +201,7 @@ namespace bragg::internal
     system.system().matrix->apply_to_columns(residuals.view(), solutions, Transposition::none);
     add(right_hand_sides, residuals.view(), -1.);
     multiply(adjoint.view(), residuals.view(), changes.view(), 1., 0., Transposition::transpose);
+    team.sum(changes.view());
     result.of_residuals = frobenius_norm(changes.view());
     return result;
   }
@@ -202,8 +209,8 @@ namespace bragg::internal
   Indicators
   measure_highest_polynomials(const Discretization &discretization, const ConstMatrixView solutions)
   {
-    const std::array<Matrix, 2> parts = {highest_part(discretization, solutions, 0),
-                                         highest_part(discretization, solutions, 1)};
+    const std::array<Matrix, 2> parts = {highest_part(discretization.own(), solutions, 0),
+                                         highest_part(discretization.own(), solutions, 1)};
     return sum_over_sites(discretization, [&](const unsigned int d, const ElementGeometry &element,
                                               const std::size_t first) {
       const unsigned int size = element.basis->size();

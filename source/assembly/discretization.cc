@@ -1,4 +1,5 @@
 #include <bragg/assembly/discretization.h>
+#include <bragg/geometry/slab.h>
 
 #include <algorithm>
 
@@ -11,6 +12,18 @@ namespace bragg::internal
     {
       for (Piece &piece : structure.pieces)
         piece.spaces.assign(piece.elements.size(), {{degree, degree}});
+      return structure;
+    }
+
+    Structure
+    on_own_sites(Structure structure)
+    {
+      const Slab slab(structure.lattice);
+      for (Piece &piece : structure.pieces)
+        piece.sites.erase(std::remove_if(piece.sites.begin(), piece.sites.end(),
+                                         [&](const unsigned int site) { return !slab.owns(site); }),
+                          piece.sites.end());
+      structure.lattice.cut = {};
       return structure;
     }
 
@@ -150,6 +163,21 @@ namespace bragg::internal
         for (std::size_t c = 0; c < piece.sites.size(); ++c)
           columns[piece.sites[c]] = static_cast<int>(c);
       }
+    if (team().size > 1)
+      own_slab = std::make_shared<const Discretization>(on_own_sites(this->structure));
+  }
+
+  std::size_t
+  Discretization::most_own_dofs() const
+  {
+    if (team().size == 1)
+      return n_dofs();
+    const Slab               slab(structure.lattice);
+    std::vector<std::size_t> counts(team().size);
+    for (std::size_t p = 0; p < pieces.size(); ++p)
+      for (const unsigned int site : structure.pieces[p].sites)
+        counts[slab.owner(site)] += pieces[p].size();
+    return *std::max_element(counts.begin(), counts.end());
   }
 
   std::size_t

@@ -17,6 +17,8 @@ find_library(BRAGG_DEFLATE deflate REQUIRED)
 find_library(BRAGG_HIGHWAY hwy REQUIRED)
 find_library(BRAGG_FFTW fftw3 REQUIRED)
 find_library(BRAGG_FFTW_SINGLE fftw3f REQUIRED)
+find_library(BRAGG_FFTW_MPI fftw3_mpi REQUIRED)
+find_library(BRAGG_FFTW_MPI_SINGLE fftw3f_mpi REQUIRED)
 find_library(BRAGG_LAPACKE lapacke REQUIRED)
 find_library(BRAGG_TBB tbb REQUIRED)
 # The OpenMP variant shares Bragg's threads. The others would start a second pool.
@@ -27,5 +29,5 @@ add_library(bragg_dependencies INTERFACE)
 target_include_directories(bragg_dependencies SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
 target_link_libraries(bragg_dependencies INTERFACE
   ${BRAGG_OPENBLAS} ${BRAGG_LAPACKE} OpenMP::OpenMP_CXX MPI::MPI_CXX ${BRAGG_TBB} ${BRAGG_HIGHWAY}
-  ${BRAGG_FFTW} ${BRAGG_FFTW_SINGLE} ${BRAGG_DEFLATE} Boost::program_options ZLIB::ZLIB
-  ${CMAKE_DL_LIBS})
+  ${BRAGG_FFTW_MPI} ${BRAGG_FFTW_MPI_SINGLE} ${BRAGG_FFTW} ${BRAGG_FFTW_SINGLE} ${BRAGG_DEFLATE}
+  Boost::program_options ZLIB::ZLIB ${CMAKE_DL_LIBS})

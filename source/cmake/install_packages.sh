@@ -30,8 +30,8 @@ install_packages() {
 }
 
 build_packages=(g++ cmake ninja-build ccache libdeal.ii-dev libopenmpi-dev libtbb-dev
-  libopenblas-openmp-dev liblapacke-dev libdeflate-dev libfftw3-dev libhwy-dev libboost-dev
-  libboost-program-options-dev zlib1g-dev)
+  libopenblas-openmp-dev liblapacke-dev libdeflate-dev libfftw3-dev libfftw3-mpi-dev libhwy-dev
+  libboost-dev libboost-program-options-dev zlib1g-dev)
 test_packages=(libgtest-dev libgmock-dev gmsh paraview python3-paraview xvfb xauth libgl1-mesa-dri
   openmpi-bin python3)
 lint_packages=(clang-format clang-tidy libomp-dev git python3 python3-venv)

@@ -1,8 +1,10 @@
+#include <bragg/assembly/own_dofs.h>
 #include <bragg/base/text.h>
 #include <bragg/embedding/conversions.h>
 #include <bragg/embedding/linear_operators.h>
 #include <bragg/model/frequency_solver.h>
 #include <bragg/model/transmission.h>
+#include <bragg/numerics/communicator.h>
 #include <bragg/numerics/thread_guard.h>
 #include <bragg/solver.h>
 
@@ -70,14 +72,20 @@ namespace bragg
       return summarise(sets, fields, field.excitations.are_independent)[0].pressure;
     }
 
-    std::vector<dealii::Point<3>>
-    points_of(const internal::Problem &problem)
+    BoundaryVector
+    whole_vector(const internal::Problem &problem, const internal::ConstMatrixView own_column)
     {
-      std::vector<dealii::Point<3>> points;
-      problem.discretization->for_each_collocation_point([&](const internal::Target &point) {
-        points.push_back(internal::to_point(point.position));
-      });
-      return points;
+      const Matrix all = all_rows(*problem.discretization, own_column);
+      return BoundaryVector(&all(0, 0), &all(0, 0) + all.n_rows());
+    }
+
+    Matrix
+    own_column(const internal::Problem &problem,
+               const BoundaryVector    &vector,
+               const std::string       &name)
+    {
+      internal::check_size(vector.size(), problem.discretization->n_dofs(), name);
+      return own_rows(*problem.discretization, {vector.begin(), vector.size(), 1, vector.size()});
     }
 
     std::vector<BoundaryVector>
@@ -85,21 +93,59 @@ namespace bragg
                 const std::vector<BoundaryVector> &right_hand_sides,
                 const Transposition                op)
     {
-      Matrix b(core.problem().discretization->n_dofs(), right_hand_sides.size());
+      const internal::Problem &problem = core.problem();
+      Matrix                   b(problem.discretization->own().n_dofs(), right_hand_sides.size());
       for (std::size_t j = 0; j < b.n_columns(); ++j)
-        {
-          internal::check_size(right_hand_sides[j].size(), b.n_rows(), "right-hand side");
-          std::copy_n(right_hand_sides[j].begin(), b.n_rows(), &b(0, j));
-        }
-      Matrix x(b.n_rows(), b.n_columns());
-      internal::check_convergence(core.system().solve(x.view(), b.view(), op));
+        copy(own_column(problem, right_hand_sides[j], "right-hand side").view(),
+             b.view().columns(j, 1));
+      const Matrix x = solve_columns(core, b.view(), op);
 
       std::vector<BoundaryVector> solutions;
       for (std::size_t j = 0; j < x.n_columns(); ++j)
-        solutions.emplace_back(&x(0, j), &x(0, j) + x.n_rows());
+        solutions.push_back(whole_vector(problem, x.view().columns(j, 1)));
       return solutions;
     }
   } // namespace
+
+  std::vector<dealii::Point<3>>
+  internal::points_of(const Discretization &discretization)
+  {
+    std::vector<dealii::Point<3>> points;
+    discretization.for_each_collocation_point(
+      [&](const Target &point) { points.push_back(to_point(point.position)); });
+    return points;
+  }
+
+  Matrix
+  internal::solve_columns(FrequencySolver      &core,
+                          const ConstMatrixView right_hand_sides,
+                          const Transposition   op)
+  {
+    Matrix x(right_hand_sides.n_rows, right_hand_sides.n_columns);
+    check_convergence(core.system().solve(x.view(), right_hand_sides, op));
+    return x;
+  }
+
+  Matrix
+  internal::common_right_hand_side(FrequencySolver &core)
+  {
+    const Problem    &problem     = core.problem();
+    const Excitations excitations = make_excitations(*core.model, problem);
+    if (excitations.fields.size() != 1)
+      throw Error("Independent sources have no common right-hand side. Make them coherent.");
+    return right_hand_sides(problem, excitations, core.settings.operators);
+  }
+
+  ComplexVector
+  internal::scattered_by(FrequencySolver                     &core,
+                         const ConstMatrixView                unknowns,
+                         const std::vector<dealii::Point<3>> &points)
+  {
+    SolvedField field{core.model, {{Excitation()}}};
+    field.main = {core.problem(), Matrix(unknowns.n_rows, 1)};
+    copy(unknowns, field.main.unknowns.view());
+    return scattered_at(field, points);
+  }
 
   void
   internal::check_convergence(const std::vector<SolveStatistics> &statistics)
@@ -207,7 +253,7 @@ namespace bragg
   std::vector<dealii::Point<3>>
   Solution::surface_points() const
   {
-    return points_of(field->main.problem);
+    return points_of(*field->main.problem.discretization);
   }
 
   BoundaryVector
@@ -216,7 +262,7 @@ namespace bragg
     if (field->excitations.are_independent)
       throw Error("Independent sources have no common pressure. Use Solver::solve_each_source().");
     const ComplexVector values = field->fields_on_surface()[0].pressure;
-    return BoundaryVector(values.begin(), values.end());
+    return whole_vector(field->main.problem, internal::as_column(values));
   }
 
   double
@@ -236,6 +282,7 @@ namespace bragg
 
   Solver::Solver(const Model &model, const double frequency, const AdditionalData &additional_data)
     : accept_unconverged(additional_data.accept_unconverged)
+    , communicator(additional_data.communicator)
   {
     if (!(additional_data.memory_share > 0 && additional_data.memory_share <= 1))
       throw Error("The memory share is " + internal::number_text(additional_data.memory_share) +
@@ -245,7 +292,10 @@ namespace bragg
     const std::shared_ptr<const internal::ModelData> data     = model.data(frequency);
     internal::SolverSettings                         settings = data->solver;
     settings.monitor                                          = additional_data.monitor;
-    settings.log                    = additional_data.log ? additional_data.log : print_warnings;
+    settings.log              = additional_data.log ? additional_data.log : print_warnings;
+    const internal::Team team = communicator ? internal::team_of(*communicator) : internal::Team();
+    if (!additional_data.log && team.rank > 0)
+      settings.log = [](const std::string &) {};
     settings.operators.memory_limit = static_cast<std::size_t>(
       additional_data.memory_share * static_cast<double>(settings.operators.memory_limit));
     if (!data->are_notes_told.exchange(true))
@@ -253,7 +303,7 @@ namespace bragg
         settings.log(note);
     core = std::make_shared<internal::FrequencySolver>(
       data, frequency, std::move(settings),
-      internal::Demand{additional_data.level_accuracy, additional_data.only_receivers});
+      internal::Demand{additional_data.level_accuracy, additional_data.only_receivers}, team);
   }
 
   Solution
@@ -287,30 +337,32 @@ namespace bragg
   std::vector<dealii::Point<3>>
   Solver::collocation_points() const
   {
-    return points_of(core->problem());
+    return points_of(*core->problem().discretization);
   }
 
   BoundaryOperator
   Solver::matrix() const
   {
     const std::shared_ptr<const internal::Operator> matrix = core->system().system().matrix;
-    return internal::make_operator(matrix->size(),
-                                   [matrix](const BoundaryVector &source, const Transposition op) {
-                                     BoundaryVector result(source.size());
-                                     matrix->apply(result.begin(), source.begin(), op);
-                                     return result;
-                                   });
+    return internal::make_operator(
+      core->problem().discretization->n_dofs(),
+      [matrix, problem = core->problem()](const BoundaryVector &source, const Transposition op) {
+        if (problem.discretization->team().size == 1)
+          {
+            BoundaryVector result(source.size());
+            matrix->apply(result.begin(), source.begin(), op);
+            return result;
+          }
+        Matrix product(matrix->size(), 1);
+        matrix->apply_to_columns(product.view(), own_column(problem, source, "source").view(), op);
+        return whole_vector(problem, product.view());
+      });
   }
 
   BoundaryVector
   Solver::right_hand_side() const
   {
-    const internal::Problem    &problem     = core->problem();
-    const internal::Excitations excitations = make_excitations(*core->model, problem);
-    if (excitations.fields.size() != 1)
-      throw Error("Independent sources have no common right-hand side. Make them coherent.");
-    const Matrix b = right_hand_sides(problem, excitations, core->settings.operators);
-    return BoundaryVector(&b(0, 0), &b(0, 0) + b.n_rows());
+    return whole_vector(core->problem(), common_right_hand_side(*core).view());
   }
 
   std::vector<BoundaryVector>
@@ -329,11 +381,7 @@ namespace bragg
   Solver::scattered_pressure(const BoundaryVector                &unknowns,
                              const std::vector<dealii::Point<3>> &points) const
   {
-    internal::check_size(unknowns.size(), core->problem().discretization->n_dofs(),
-                         "vector of unknowns");
-    SolvedField field{core->model, {{internal::Excitation()}}};
-    field.main = {core->problem(), Matrix(unknowns.size(), 1)};
-    std::copy_n(unknowns.begin(), unknowns.size(), &field.main.unknowns(0, 0));
-    return scattered_at(field, points);
+    return scattered_by(*core, own_column(core->problem(), unknowns, "vector of unknowns").view(),
+                        points);
   }
 } // namespace bragg

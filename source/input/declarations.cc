@@ -191,7 +191,12 @@ namespace bragg::internal
                         "After this many iterations a frequency counts as not converged.");
       prm.declare_entry("Memory limit", "auto", Pattern("a size", parse_bytes).or_one_of({"auto"}),
                         "A size with its unit, such as `8 GB` or `512 MiB`. `auto` is what the "
-                        "machine or its cgroup allows.");
+                        "machine or its cgroup allows. The frequencies that a node solves at once "
+                        "share it, and each rank of a frequency keeps to that share.");
+      prm.declare_entry("Ranks per frequency", "auto",
+                        Pattern::counts(1, 1, limits::ranks).or_one_of({"auto"}),
+                        "How many MPI ranks share one frequency. `auto` takes as few as memory "
+                        "allows, and more if there are fewer frequencies than ranks.");
     }
 
     void

@@ -168,7 +168,7 @@ namespace bragg::internal
   assess(SolvedField &field, const Demand &demand)
   {
     const ModelData &model   = *field.model;
-    field.quality.n_unknowns = field.main.unknowns.n_rows();
+    field.quality.n_unknowns = field.main.problem.discretization->n_dofs();
     if (wood_anomaly(field.main.problem))
       {
         field.quality.is_accurate = false;

@@ -107,7 +107,7 @@ namespace bragg::internal
                    const Excitations      &excitations,
                    const OperatorSettings &settings)
   {
-    Matrix b(problem.discretization->n_dofs(), excitations.fields.size());
+    Matrix b(problem.discretization->own().n_dofs(), excitations.fields.size());
     for (std::size_t j = 0; j < b.n_columns(); ++j)
       add_right_hand_side(excitations.fields[j].drives_surfaces ? problem : at_rest(problem),
                           excitations.fields[j].incident, settings, &b(0, j));

@@ -9,7 +9,7 @@ namespace bragg::internal
     double
     mean_energy(const Approximation &approximation)
     {
-      const Discretization &discretization = *approximation.problem.discretization;
+      const Discretization &discretization = approximation.problem.discretization->own();
       double                energy         = 0;
       double                area           = 0;
       for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
@@ -26,7 +26,9 @@ namespace bragg::internal
                                           .rows(discretization.pieces[p].first_dof[e], size)),
                          2);
           }
-      return energy / area;
+      const Team &team = approximation.problem.discretization->team();
+      energy           = team.reduce(energy);
+      return energy / team.reduce(area);
     }
   } // namespace
 

@@ -3,6 +3,7 @@
 #include <bragg/adaptivity/least_coupling.h>
 #include <bragg/base/text.h>
 #include <bragg/error.h>
+#include <bragg/model/cut.h>
 #include <bragg/model/endless.h>
 #include <bragg/model/frequency_solver.h>
 #include <bragg/numerics/stopwatch.h>
@@ -47,6 +48,17 @@ namespace bragg::internal
           result.solve_seconds = std::max(result.solve_seconds, column.solve_seconds);
         }
       return result;
+    }
+
+    /** All ranks must come to the same plan. */
+    SolverSettings
+    with_least_memory(SolverSettings settings, const Team &team)
+    {
+      std::size_t &limit = settings.operators.memory_limit;
+      if (const double least = team.reduce(static_cast<double>(limit), Team::Reduction::minimum);
+          least < static_cast<double>(limit))
+        limit = static_cast<std::size_t>(least);
+      return settings;
     }
   } // namespace
 
@@ -175,7 +187,8 @@ namespace bragg::internal
                const double                                 tolerance,
                const double                                 share_of_stretch = 1) const
     {
-      Problem problem     = model.problem(solver.frequency, discretization, tolerance);
+      Problem problem =
+        shared(model.problem(solver.frequency, discretization, tolerance), solver.cut);
       problem.solid_level = allowed ? solid_level : problem.solid_level + 1;
       if (problem.coupling.rule == Coupling::Rule::automatic)
         problem.coupling = least_coupling(problem, *model.patches);
@@ -291,8 +304,8 @@ namespace bragg::internal
       if (field.companion && allowed && has_companion_converged && model.lattice.n_sites() > 1 &&
           !model.has_stretch)
         field.main.unknowns =
-          interpolate(*field.companion->problem.discretization, field.companion->unknowns.view(),
-                      *field.main.problem.discretization);
+          interpolate(field.companion->problem.discretization->own(),
+                      field.companion->unknowns.view(), field.main.problem.discretization->own());
       field.statistics =
         field.companion ? solve(*system, field.main) : solve_with_lines(*system, field.main);
     }
@@ -307,7 +320,8 @@ namespace bragg::internal
         for (const ElementGeometry &element : piece.elements)
           if (element.is_graded())
             return true;
-      return frobenius_norm(unknowns.view()) > 3 * frobenius_norm(b.view());
+      const double driving = solver.cut.team.norm(b.view());
+      return solver.cut.team.norm(unknowns.view()) > 3 * driving;
     }
 
     Contributions
@@ -413,9 +427,11 @@ namespace bragg::internal
   FrequencySolver::FrequencySolver(const std::shared_ptr<const ModelData> &model,
                                    const double                            frequency,
                                    SolverSettings                          settings,
-                                   const Demand                           &demand)
+                                   const Demand                           &demand,
+                                   const Team                             &team)
     : model(model)
-    , settings(std::move(settings))
+    , settings(with_least_memory(std::move(settings), team))
+    , cut(choose_cut(*model, team))
     , frequency(frequency)
     , demand(demand)
   {
@@ -424,7 +440,7 @@ namespace bragg::internal
   SolvedField
   FrequencySolver::start(const bool each_source) const
   {
-    const Problem problem = model->problem(frequency);
+    const Problem problem = shared(model->problem(frequency), cut);
     SolvedField   field{model, make_excitations(*model, problem, 0, each_source)};
     field.main.problem = problem;
     if (demand.only_receivers && !each_source && has_fewer_receivers(*model))

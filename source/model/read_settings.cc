@@ -66,6 +66,9 @@ namespace bragg::internal
           choice<PreconditionerType>(entries, "Preconditioner", preconditioner_names);
         model.solver.max_steps = entries.counts("Max steps", 1, 1, 1'000'000)[0];
 
+        if (!entries.is("Ranks per frequency", "auto"))
+          model.ranks_per_frequency = entries.counts("Ranks per frequency", 1, 1, limits::ranks)[0];
+
         model.is_tolerance_set = !entries.is("Tolerance", "auto");
         if (model.is_tolerance_set)
           model.tolerance = entries.number("Tolerance");

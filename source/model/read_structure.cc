@@ -30,7 +30,11 @@ namespace bragg::internal
         throw Error(what + " exceed the limit of " + std::to_string(limits::unknowns) +
                     ", and any memory. Use fewer Cells or Divisions, or a lower Degree.");
       // No method does with less than a right-hand side, a solution, a residual and a product.
-      require_memory(model, 4 * sizeof(Complex) * unknowns, what);
+      // Ranks can share those, down to one row of cells each.
+      const Index3 &cells = model.lattice.cells;
+      require_memory(model,
+                     4 * sizeof(Complex) * unknowns / *std::max_element(cells.begin(), cells.end()),
+                     what);
     }
 
     /** Returns the area that the fluid wets. */

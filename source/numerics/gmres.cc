@@ -64,17 +64,21 @@ namespace bragg::internal
 
     /** Classical Gram-Schmidt, repeated if much of the vector cancels. Returns the length left. */
     double
-    orthogonalize(const ConstMatrixView basis, const MatrixView vector, ComplexVector &coefficients)
+    orthogonalize(const ConstMatrixView basis,
+                  const MatrixView      vector,
+                  ComplexVector        &coefficients,
+                  const Team           &team)
     {
       ComplexVector correction(coefficients.size());
-      double        length = frobenius_norm(vector);
+      double        length = team.norm(vector);
       for (unsigned int pass = 0; pass < 2; ++pass)
         {
           multiply(basis, vector, as_column(correction), 1., 0., Transposition::adjoint);
+          team.sum(as_column(correction));
           multiply(basis, as_column(correction), vector, -1., 1.);
           add(as_column(correction), as_column(coefficients));
           const double previous = length;
-          length                = frobenius_norm(vector);
+          length                = team.norm(vector);
           if (length > 0.05 * previous)
             break;
         }
@@ -98,12 +102,14 @@ namespace bragg::internal
               const MatrixView                                   solutions,
               const ConstMatrixView                              right_hand_sides,
               const std::function<bool(const IterationState &)> &goes_on,
-              const std::size_t                                  max_basis_size)
+              const std::size_t                                  max_basis_size,
+              const Team                                        &team)
   {
     const ThreadGuard guard;
     const std::size_t size     = solutions.n_rows;
     const std::size_t width    = solutions.n_columns;
-    const std::size_t capacity = std::max<std::size_t>(1, std::min(max_basis_size, size));
+    const auto        n_rows   = static_cast<std::size_t>(team.reduce(static_cast<double>(size)));
+    const std::size_t capacity = std::max<std::size_t>(1, std::min(max_basis_size, n_rows));
 
     // The vectors of one step are adjacent. Pages that no step reaches cost nothing.
     LargeArray<Complex> storage(size * width * (capacity + 2));
@@ -123,7 +129,7 @@ namespace bragg::internal
     };
     while (true)
       {
-        if (frobenius_norm(solutions) != 0)
+        if (team.norm(solutions) != 0)
           matrix(first, solutions);
         else
           set_zero(first);
@@ -131,7 +137,7 @@ namespace bragg::internal
         for (std::size_t j = 0; j < width; ++j)
           {
             Cycle       &cycle    = cycles[j];
-            const double residual = frobenius_norm(first.columns(j, 1));
+            const double residual = team.norm(first.columns(j, 1));
             cycle.state           = {j, cycle.state.step, residual, false};
             cycle.is_finished     = cycle.is_finished || !goes_on(cycle.state) || residual == 0;
             cycle                 = {cycle.state, cycle.is_finished, !cycle.is_finished, 0,
@@ -153,17 +159,15 @@ namespace bragg::internal
               if (Cycle &cycle = cycles[j]; cycle.is_active)
                 {
                   ComplexVector coefficients(dimension);
-                  lengths[j] = orthogonalize(basis(j, dimension), next.columns(j, 1), coefficients);
+                  lengths[j] =
+                    orthogonalize(basis(j, dimension), next.columns(j, 1), coefficients, team);
                   cycle.state     = {j, cycle.state.step + 1,
                                      cycle.system.append(std::move(coefficients), lengths[j]), true};
                   cycle.dimension = dimension;
                 }
               scale(next.columns(j, 1), lengths[j] == 0 ? 0 : 1 / lengths[j]);
             };
-            if (width == 1)
-              extend(0);
-            else
-              parallel_for(width, extend);
+            parallel_for(width, extend, width > 1 && team.size == 1);
             for (std::size_t j = 0; j < width; ++j)
               cycles[j].is_active =
                 cycles[j].is_active && goes_on(cycles[j].state) && lengths[j] != 0;

@@ -4,7 +4,6 @@
 #include <fftw3.h>
 
 #include <algorithm>
-#include <mutex>
 
 namespace bragg::internal
 {
@@ -13,9 +12,6 @@ namespace bragg::internal
     /** So many numbers of each point are copied out at a time: two lines of the cache. */
     template <typename Number>
     constexpr int batch = 128 / sizeof(Number);
-
-    /** FFTW's planner is not thread-safe. */
-    std::mutex planner_mutex;
 
     template <typename Number>
     struct Fftw;
@@ -64,14 +60,10 @@ namespace bragg::internal
     void
     convert(const From *source, const std::size_t count, To *destination)
     {
-      const auto *from = reinterpret_cast<const typename From::value_type *>(source);
-      auto       *to   = reinterpret_cast<typename To::value_type *>(destination);
       if (count == whole)
-#pragma omp simd
-        for (std::size_t i = 0; i < 2 * whole; ++i)
-          to[i] = static_cast<typename To::value_type>(from[i]);
+        convert_numbers(source, whole, destination);
       else
-        std::copy_n(from, 2 * count, to);
+        convert_numbers(source, count, destination);
     }
   } // namespace
 
@@ -96,7 +88,7 @@ namespace bragg::internal
   {
     constexpr int         width  = batch<Number>;
     Number *const         buffer = buffers<Number>(length);
-    const std::lock_guard lock(planner_mutex);
+    const std::lock_guard lock(fftw_planner_mutex);
     for (unsigned int d = 0; d < 2; ++d)
       plans[d] = Fftw<Number>::plan(1, &length, width, as_fftw(buffer), nullptr, width, 1,
                                     as_fftw(buffer + width * length), nullptr, width, 1,
@@ -106,7 +98,7 @@ namespace bragg::internal
   template <typename Number>
   LineFft<Number>::~LineFft()
   {
-    const std::lock_guard lock(planner_mutex);
+    const std::lock_guard lock(fftw_planner_mutex);
     for (void *plan : plans)
       Fftw<Number>::destroy(static_cast<typename Fftw<Number>::Plan>(plan));
   }

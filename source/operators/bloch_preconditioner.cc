@@ -1,7 +1,8 @@
+#include <bragg/geometry/slab.h>
 #include <bragg/numerics/ground_wave.h>
 #include <bragg/numerics/lapack.h>
-#include <bragg/numerics/line_fft.h>
 #include <bragg/numerics/parallel.h>
+#include <bragg/numerics/shared_fft.h>
 #include <bragg/operators/bloch_preconditioner.h>
 
 #include <algorithm>
@@ -22,15 +23,19 @@ namespace bragg::internal
       explicit Layout(const PostGrid &grid)
       {
         const Index3 &cells = grid.rings.lattice.cells;
-        along      = grid.rings.lattice.n_infinite() > 0 ? infinite_axis(grid.rings.lattice) :
-                                                           (cells[1] >= cells[2] ? 1 : 2);
+        const Cut    &cut   = grid.rings.lattice.cut;
+        along               = cells[1] >= cells[2] ? 1 : 2;
+        if (cut.team.size > 1)
+          along = cut.axis;
+        else if (grid.rings.lattice.n_infinite() > 0)
+          along = infinite_axis(grid.rings.lattice);
         length     = cells[along];
         width      = cells[3 - along];
         n_rows     = width * grid.ring.size() <= largest_block ? width : 1;
         block_size = n_rows * grid.ring.size();
       }
 
-      /** The lattice's longer axis. */
+      /** The lattice's longer axis, or the one that is cut. */
       unsigned int along;
       int          length;
       int          width;
@@ -61,25 +66,26 @@ namespace bragg::internal
     {
     public:
       BlochPreconditioner(const PostGrid &grid, const ConstMatrixView scattering)
-        : lattice(grid.rings.lattice)
+        : team(grid.rings.lattice.cut.team)
+        , lattice(Slab(grid.rings.lattice).own)
         , ring_size(grid.ring.size())
         , n_waves(grid.n_steps)
         , silent_share(
             0.01 * std::min(1., std::pow(grid.green.modulus() * grid.outline.perimeter / 38, 3)))
         , layout(grid)
-        , along(layout.length)
+        , steps(LineLayout::in_order(layout.length, team))
         , across(layout.width / layout.n_rows)
+        , along(team, layout.length, {steps, steps}, n_waves * across.length * layout.block_size)
       {
         choose_waves(grid);
         const Matrix             responses    = average_scattering(scattering);
         const LargeArray<Number> interactions = average_interactions(grid);
         inverses = LargeArray<Number>(n_waves * n_blocks() * layout.block_size * layout.block_size);
+        const Matrix energies = sum_energies(interactions);
         parallel_for(n_waves, [&](const std::size_t wave) {
-          const std::size_t n_places = static_cast<std::size_t>(layout.length) * n_differences();
           invert(wave,
                  without_silent_sources({&responses(0, wave), ring_size, ring_size, ring_size},
-                                        interactions.data() + wave * n_places * responses.n_rows(),
-                                        n_places),
+                                        {&energies(0, wave), ring_size, ring_size, ring_size}),
                  interactions);
         });
       }
@@ -102,7 +108,14 @@ namespace bragg::internal
       std::size_t
       n_blocks() const
       {
-        return static_cast<std::size_t>(along.length) * across.length;
+        return static_cast<std::size_t>(steps.n_own) * across.length;
+      }
+
+      /** Of the blocks of K that a wave has on this rank. */
+      std::size_t
+      n_places() const
+      {
+        return static_cast<std::size_t>(steps.n_own) * n_differences();
       }
 
       /** Standing waves along the posts. Slow ones all but vanish at a free end and on soft ground.
@@ -182,11 +195,10 @@ namespace bragg::internal
               (distance == 0 ? 1 : 2) * (1 - static_cast<double>(distance) / reach) *
               std::cos(phase_step * static_cast<double>(distance))));
 
-        const std::size_t  n_places = static_cast<std::size_t>(layout.length) * n_differences();
-        LargeArray<Number> result(n_entries * n_places * n_waves);
-        parallel_for(n_places, [&](const std::size_t place) {
-          const auto         step       = static_cast<int>(place % layout.length);
-          const auto         difference = static_cast<int>(place / layout.length);
+        LargeArray<Number> result(n_entries * n_places() * n_waves);
+        parallel_for(n_places(), [&](const std::size_t place) {
+          const auto         step       = steps.first + static_cast<int>(place % steps.n_own);
+          const auto         difference = static_cast<int>(place / steps.n_own);
           LargeArray<Number> sums(n_entries * n_distances);
           Matrix             block(ring_size, ring_size);
           std::fill_n(sums.data(), n_entries * n_distances, Number());
@@ -211,31 +223,64 @@ namespace bragg::internal
               }
           multiply_by_real<Real>(
             {sums.data(), n_entries, n_distances, n_entries}, cosines,
-            {result.data() + place * n_entries, n_entries, n_waves, n_entries * n_places});
+            {result.data() + place * n_entries, n_entries, n_waves, n_entries * n_places()});
         });
+        transform_along(result.data(), n_differences(), n_entries, FftDirection::forward);
         parallel_for(n_waves, [&](const std::size_t wave) {
-          transform({result.data() + wave * n_entries * n_places, n_entries, n_places, n_entries},
-                    FftDirection::forward);
+          transform_across(
+            {result.data() + wave * n_entries * n_places(), n_entries, n_places(), n_entries},
+            FftDirection::forward);
         });
         return result;
       }
 
+      /** Each wave has @p n_rows lines, and each of those @p count numbers for an own step. */
+      void
+      transform_along(Number *const      data,
+                      const std::size_t  n_rows,
+                      const std::size_t  count,
+                      const FftDirection direction) const
+      {
+        const auto address = [&](const std::size_t line, const std::size_t step) {
+          return data + (line * steps.n_own + step) * count;
+        };
+        if (layout.length > 1)
+          along.template transform<Number, Number>(n_waves * n_rows, count, address, address,
+                                                   direction);
+      }
+
       /** The columns are places along the rows, and then across them. */
       void
-      transform(const BasicMatrixView<Number> plane, const FftDirection direction) const
+      transform_across(const BasicMatrixView<Number> plane, const FftDirection direction) const
       {
-        const auto transform_lines = [&](const LineFft<Number> &fft, const std::size_t stride,
-                                         const std::size_t line_stride) {
-          std::vector<Number *> points(fft.length);
-          for (std::size_t line = 0; line < plane.n_columns / fft.length && fft.length > 1; ++line)
+        std::vector<Number *> points(across.length);
+        for (int step = 0; step < steps.n_own && across.length > 1; ++step)
+          {
+            for (int i = 0; i < across.length; ++i)
+              points[i] = &plane(0, step + i * steps.n_own);
+            across.transform(points, points, plane.n_rows, direction);
+          }
+      }
+
+      /** For each wave a column, with the sum of adjoint(K) K over all places. */
+      Matrix
+      sum_energies(const LargeArray<Number> &interactions) const
+      {
+        const auto   n   = static_cast<int>(ring_size);
+        const Number one = 1;
+        Matrix       result(ring_size * ring_size, n_waves);
+        parallel_for(n_waves, [&](const std::size_t wave) {
+          std::vector<Number> sums(result.n_rows());
+          for (std::size_t place = 0; place < n_places(); ++place)
             {
-              for (int i = 0; i < fft.length; ++i)
-                points[i] = &plane(0, line * line_stride + i * stride);
-              fft.transform(points, points, plane.n_rows, direction);
+              const Number *block = interactions.data() + (wave * n_places() + place) * sums.size();
+              Lapack<Number>::gemm(CblasColMajor, CblasConjTrans, CblasNoTrans, n, n, n, &one,
+                                   block, n, block, n, &one, sums.data(), n);
             }
-        };
-        transform_lines(along, 1, along.length);
-        transform_lines(across, along.length, 1);
+          std::copy(sums.begin(), sums.end(), &result(0, wave));
+        });
+        team.sum(result.view());
+        return result;
       }
 
       /**
@@ -243,21 +288,10 @@ namespace bragg::internal
        * the averaged K they leak, so they are filtered out of a wave's T.
        */
       std::vector<Number>
-      without_silent_sources(const ConstMatrixView response,
-                             const Number         *interactions,
-                             const std::size_t     n_places) const
+      without_silent_sources(const ConstMatrixView response, const ConstMatrixView energy) const
       {
-        const auto          n   = static_cast<int>(ring_size);
-        const Number        one = 1;
-        std::vector<Number> sums(ring_size * ring_size);
-        for (std::size_t place = 0; place < n_places; ++place)
-          {
-            const Number *block = interactions + place * sums.size();
-            Lapack<Number>::gemm(CblasColMajor, CblasConjTrans, CblasNoTrans, n, n, n, &one, block,
-                                 n, block, n, &one, sums.data(), n);
-          }
         Matrix filter(ring_size, ring_size);
-        std::copy(sums.begin(), sums.end(), filter.view().data);
+        copy(energy, filter.view());
         Matrix       damped = filter;
         const double floor =
           silent_share * frobenius_norm(filter.view()) + std::numeric_limits<double>::min();
@@ -270,7 +304,7 @@ namespace bragg::internal
         multiply(filter.view(), response, half.view());
         multiply(half.view(), filter.view(), filtered.view(), 1., 0., Transposition::none,
                  Transposition::transpose);
-        return {filtered.view().data, filtered.view().data + sums.size()};
+        return {filtered.view().data, filtered.view().data + ring_size * ring_size};
       }
 
       /** Stores the inverses less the identity, with the transforms' factor in them. */
@@ -282,11 +316,10 @@ namespace bragg::internal
         const std::size_t   size      = layout.block_size;
         const auto          n         = static_cast<int>(size);
         const std::size_t   n_entries = ring_size * ring_size;
-        const std::size_t   n_places  = static_cast<std::size_t>(layout.length) * n_differences();
-        std::vector<Number> products(n_entries * n_places);
-        for (std::size_t place = 0; place < n_places; ++place)
+        std::vector<Number> products(n_entries * n_places());
+        for (std::size_t place = 0; place < n_places(); ++place)
           add_square_product(false, ring_size, ring_size,
-                             interactions.data() + (wave * n_places + place) * n_entries,
+                             interactions.data() + (wave * n_places() + place) * n_entries,
                              response.data(), &products[place * n_entries]);
 
         std::vector<Number> matrix(size * size);
@@ -299,7 +332,7 @@ namespace bragg::internal
               {
                 for (int row = 0; row < layout.n_rows; ++row)
                   std::copy_n(
-                    &products[(number + layout.length * (row + layout.n_rows - 1 - j / ring_size)) *
+                    &products[(number + steps.n_own * (row + layout.n_rows - 1 - j / ring_size)) *
                                 n_entries +
                               j % ring_size * ring_size],
                     ring_size, &block(row * ring_size, j));
@@ -312,10 +345,11 @@ namespace bragg::internal
                                   n * n);
             for (std::size_t j = 0; j < size; ++j)
               block(j, j) -= 1;
-            std::transform(block.data, block.data + size * size, block.data,
-                           [&](const Number &value) {
-                             return is_regular ? value / static_cast<Real>(n_blocks()) : Number();
-                           });
+            std::transform(
+              block.data, block.data + size * size, block.data, [&](const Number &value) {
+                return is_regular ? value / static_cast<Real>(layout.length * across.length) :
+                                    Number();
+              });
           }
       }
 
@@ -332,13 +366,13 @@ namespace bragg::internal
         // rings.
         const auto for_each_post = [&](const auto &function) {
           parallel_for(
-            static_cast<std::size_t>(layout.length) * layout.width, [&](const std::size_t post) {
+            static_cast<std::size_t>(steps.n_own) * layout.width, [&](const std::size_t post) {
               const Index3 index =
                 lattice.index(static_cast<unsigned int>(post * lattice.cells[0]));
               const std::size_t row = index[3 - layout.along];
               const std::size_t start =
                 n_rows * index[layout.along] +
-                (layout.n_rows > 1 ? ring_size : n_rows * layout.length) * row;
+                (layout.n_rows > 1 ? ring_size : n_rows * steps.n_own) * row;
               LargeArray<Number> rings(rank);
               for (std::size_t j = 0; j < src.n_columns; ++j)
                 function(
@@ -355,10 +389,11 @@ namespace bragg::internal
                          [](const Complex &value) { return Number(value); });
           multiply_by_real<Real>(rings, analysis, own_waves);
         });
+        transform_along(waves.data(), across.length, n_rows, FftDirection::forward);
         parallel_for(n_waves, [&](const std::size_t wave) {
           const BasicMatrixView<Number> x{waves.data() + wave * plane, n_rows, n_blocks(), n_rows};
           std::vector<Number>           product(n_rows);
-          transform(x, FftDirection::forward);
+          transform_across(x, FftDirection::forward);
           for (std::size_t number = 0; number < n_blocks(); ++number)
             {
               std::fill(product.begin(), product.end(), Number());
@@ -368,8 +403,9 @@ namespace bragg::internal
                                  &x(0, number), product.data());
               std::copy(product.begin(), product.end(), &x(0, number));
             }
-          transform(x, FftDirection::backward);
+          transform_across(x, FftDirection::backward);
         });
+        transform_along(waves.data(), across.length, n_rows, FftDirection::backward);
         for_each_post([&](const std::size_t first, const std::size_t j, const auto own_waves,
                           const auto rings) {
           multiply_by_real<Real>(own_waves, synthesis, rings);
@@ -378,6 +414,9 @@ namespace bragg::internal
         });
       }
 
+      const Team team;
+
+      /** Counts the own rings. */
       const Lattice     lattice;
       const std::size_t ring_size;
       const std::size_t n_waves;
@@ -385,9 +424,12 @@ namespace bragg::internal
       /** Of K's energy. Only posts that are wide against the wavelength have silent mixtures. */
       const double silent_share;
 
-      const Layout          layout;
-      const LineFft<Number> along;
-      const LineFft<Number> across;
+      const Layout layout;
+
+      /** A rank has the same range of the Bloch waves as of the posts along the rows. */
+      const LineLayout        steps;
+      const LineFft<Number>   across;
+      const SharedFft<Number> along;
 
       /** Of each wave, from ring to ring. */
       std::vector<double> phase_steps;
@@ -418,8 +460,8 @@ namespace bragg::internal
   bloch_preconditioner_cost(const PostGrid &grid, const Precision precision)
   {
     const Layout layout(grid);
-    const double n_moments =
-      static_cast<double>(grid.ring.size()) * grid.n_steps * layout.length * layout.width;
+    const double n_moments = static_cast<double>(grid.ring.size()) * grid.n_steps * layout.length *
+                             layout.width * largest_share(grid.rings.lattice);
     const double entries = n_moments * static_cast<double>(layout.block_size);
     const double bytes   = entries * bytes_per_number(precision);
     return {8 * entries * static_cast<double>(layout.block_size) /

@@ -1,6 +1,7 @@
+#include <bragg/geometry/slab.h>
 #include <bragg/numerics/lapack.h>
-#include <bragg/numerics/line_fft.h>
 #include <bragg/numerics/parallel.h>
+#include <bragg/numerics/shared_fft.h>
 #include <bragg/numerics/two_way_product.h>
 #include <bragg/operators/block_convolution.h>
 
@@ -17,13 +18,15 @@ namespace bragg::internal
     /** From this many vectors on, BLAS's two passes over a block beat one pass for each vector. */
     constexpr std::size_t many_vectors = 5;
 
-    /** The lattice's axes, with the mirror axis or else the longest one last. */
+    /** The lattice's axes. Last is the one that is cut, or the mirror axis, or the longest. */
     std::array<unsigned int, 3>
     order_axes(const Periodicity &periodicity)
     {
       std::array<unsigned int, 3> axes = {0, 1, 2};
+      const Cut                  &cut  = periodicity.lattice.cut;
       const auto                  key  = [&](const unsigned int axis) {
-        return std::pair(periodicity.mirror_axis() == axis, periodicity.lattice.cells[axis]);
+        return std::tuple(cut.team.size > 1 && cut.axis == axis, periodicity.mirror_axis() == axis,
+                                            periodicity.lattice.cells[axis]);
       };
       std::stable_sort(axes.begin(), axes.end(), [&](auto a, auto b) { return key(a) < key(b); });
       std::swap(axes[0], axes[1]);
@@ -36,20 +39,10 @@ namespace bragg::internal
       return fast_fft_length(2 * cells - 1);
     }
 
-    template <typename Body>
-    void
-    loop(const bool is_parallel, const std::size_t count, const Body &body)
-    {
-      if (is_parallel)
-        parallel_for(count, body);
-      else
-        for (std::size_t i = 0; i < count; ++i)
-          body(i);
-    }
-
     /**
      * A product is transformed along the last axis first. Each pair of opposite frequencies of that
-     * axis is then a task on two planes, which stay in the cache.
+     * axis is then a task on two planes, which stay in the cache. Ranks share the tasks, and each
+     * computes and stores only the blocks of its own. Planes are numbered from a rank's first.
      */
     template <typename Number>
     class BlockConvolution : public BlockOperator
@@ -66,17 +59,22 @@ namespace bragg::internal
         , axes(order_axes(periodicity))
         , cells({periodicity.lattice.cells[axes[0]], periodicity.lattice.cells[axes[1]],
                  periodicity.lattice.cells[axes[2]]})
-        , ffts{LineFft<Number>(circulant_length(cells[0])),
-               LineFft<Number>(circulant_length(cells[1])),
-               LineFft<Number>(circulant_length(cells[2]))}
-        , plane_size(static_cast<std::size_t>(ffts[0].length) * ffts[1].length)
+        , lengths(
+            {circulant_length(cells[0]), circulant_length(cells[1]), circulant_length(cells[2])})
+        , ffts{LineFft<Number>(lengths[0]), LineFft<Number>(lengths[1])}
+        , plane_size(static_cast<std::size_t>(lengths[0]) * lengths[1])
+        , slab(periodicity.lattice)
+        , planes(LineLayout::in_opposite_pairs(lengths[2], team()))
+        , last_fft(team(),
+                   lengths[2],
+                   {LineLayout::in_order(cells[2], team()), planes},
+                   block_size * cells[0] * cells[1])
       {
         const std::vector<std::vector<std::size_t>> starts = lay_out_blocks();
         for (std::size_t kind = 0; kind < starts.size(); ++kind)
           {
             compute_blocks(kind == 1, starts[kind], add_block);
-            for (unsigned int d = 0; d < 3; ++d)
-              transform_blocks(d, starts[kind]);
+            transform_blocks(starts[kind]);
           }
         if (is_reciprocal)
           join_triangles();
@@ -85,7 +83,7 @@ namespace bragg::internal
       std::size_t
       size() const override
       {
-        return block_size * periodicity.lattice.n_sites();
+        return block_size * slab.own.n_sites();
       }
 
       std::size_t
@@ -105,32 +103,46 @@ namespace bragg::internal
         std::array<std::size_t, 2> to;
       };
 
-      int
-      negated(const unsigned int d, const int frequency) const
+      const Team &
+      team() const
       {
-        return frequency == 0 ? 0 : ffts[d].length - frequency;
-      }
-
-      std::size_t
-      negated(const std::size_t place) const
-      {
-        const auto number = static_cast<int>(place);
-        return negated(0, number % ffts[0].length) +
-               ffts[0].length * negated(1, number / ffts[0].length);
+        return periodicity.lattice.cut.team;
       }
 
       std::size_t
       n_tasks() const
       {
-        return ffts[2].length / 2 + 1;
+        return planes.n_own / 2;
       }
 
-      /** Of a task: one frequency, or two opposite ones. */
-      std::vector<int>
-      frequencies(const std::size_t task) const
+      /** Negative for the second plane of a task whose frequency is its own opposite. */
+      int
+      frequency(const std::size_t plane) const
       {
-        const auto own = static_cast<int>(task);
-        return negated(2, own) == own ? std::vector{own} : std::vector{own, negated(2, own)};
+        return planes.points[planes.first + plane];
+      }
+
+      std::size_t
+      n_planes(const std::size_t task) const
+      {
+        return frequency(2 * task + 1) < 0 ? 1 : 2;
+      }
+
+      /** The place in a task's planes whose frequency is opposite along one axis, or along all. */
+      std::size_t
+      negated(const std::size_t                 task,
+              const std::size_t                 place,
+              const std::optional<unsigned int> axis = {}) const
+      {
+        std::size_t result = 0;
+        for (std::size_t d = 0, stride = 1; d < 3; stride *= lengths[d++])
+          {
+            const std::size_t count = d < 2 ? lengths[d] : n_planes(task);
+            const std::size_t index = place / stride % count;
+            const std::size_t other = d < 2 ? (count - index) % count : count - 1 - index;
+            result += stride * (!axis || *axis == axes[d] ? other : index);
+          }
+        return result;
       }
 
       // A Hankel matrix is a Toeplitz matrix times a reversal, and a reversal negates the
@@ -139,37 +151,41 @@ namespace bragg::internal
       std::vector<std::vector<std::size_t>>
       lay_out_blocks()
       {
+        const std::optional<unsigned int>     mirror = periodicity.mirror_axis();
         std::vector<std::vector<std::size_t>> starts(
-          periodicity.mirror_axis() ? 2 : 1, std::vector<std::size_t>(plane_size * ffts[2].length));
+          mirror ? 2 : 1, std::vector<std::size_t>(plane_size * planes.n_own));
         std::size_t end = 0;
         for (std::size_t task = 0; task < n_tasks(); ++task)
-          {
-            const std::vector<int> planes = frequencies(task);
-            for (std::size_t first = 0; first < plane_size; ++first)
-              if (first <= negated(first))
-                {
-                  for (std::size_t side = 0; side < planes.size(); ++side)
-                    for (std::size_t kind = 0; kind < starts.size(); ++kind)
-                      for (const std::size_t place : std::set{first, negated(first)})
-                        {
-                          const std::size_t own   = side * plane_size;
-                          const std::size_t other = (planes.size() - 1 - side) * plane_size;
-                          const Block       block{
-                            end,
-                            {(kind == 0 ? own : other) + place, other + negated(place)},
-                            {own + place, (kind == 0 ? other : own) + negated(place)}};
-                          if (is_reciprocal && block.to[1] < block.to[0])
-                            continue;
-                          blocks.push_back(block);
-                          if (is_reciprocal)
-                            starts[kind][planes[block.to[1] / plane_size] * plane_size +
-                                         negated(place)] = end + n_entries;
-                          starts[kind][planes[side] * plane_size + place] = end;
-                          end += is_reciprocal ? 2 * n_entries + simd_padding : n_entries;
-                        }
-                  group_starts.push_back(blocks.size());
-                }
-          }
+          for (std::size_t first = 0; first < plane_size; ++first)
+            {
+              const auto source = [&](const std::size_t kind, const std::size_t place) {
+                return kind == 0 ? place : negated(task, place, mirror);
+              };
+              std::set<std::size_t> group;
+              for (std::size_t side = 0; side < n_planes(task); ++side)
+                for (std::size_t kind = 0; kind < starts.size(); ++kind)
+                  {
+                    const std::size_t place = source(kind, first + side * plane_size);
+                    group.insert({place, negated(task, place)});
+                  }
+              if (*group.begin() < first)
+                continue;
+              for (const std::size_t place : group)
+                for (std::size_t kind = 0; kind < starts.size(); ++kind)
+                  {
+                    const Block block{end,
+                                      {source(kind, place), negated(task, place)},
+                                      {place, negated(task, source(kind, place))}};
+                    if (is_reciprocal && block.to[1] < block.to[0])
+                      continue;
+                    blocks.push_back(block);
+                    if (is_reciprocal)
+                      starts[kind][2 * task * plane_size + block.to[1]] = end + n_entries;
+                    starts[kind][2 * task * plane_size + place] = end;
+                    end += is_reciprocal ? 2 * n_entries + simd_padding : n_entries;
+                  }
+              group_starts.push_back(blocks.size());
+            }
         entries = LargeArray<Number>(end);
         return starts;
       }
@@ -179,11 +195,12 @@ namespace bragg::internal
       offset_at(std::size_t position, const bool is_hankel) const
       {
         Offset offset{{}, is_hankel};
-        for (unsigned int d = 0; d < 3; position /= ffts[d++].length)
+        for (unsigned int d = 0; d < 3; position /= lengths[d++])
           {
-            int &index = offset.index[axes[d]] = static_cast<int>(position % ffts[d].length);
-            if (!(is_hankel && d == 2) && index >= cells[d])
-              index -= ffts[d].length;
+            int &index = offset.index[axes[d]] =
+              d < 2 ? static_cast<int>(position % lengths[d]) : frequency(position);
+            if (!(is_hankel && periodicity.mirror_axis() == axes[d]) && index >= cells[d])
+              index -= lengths[d];
             if (index <= -cells[d] || index > 2 * cells[d] - 2)
               return std::nullopt;
           }
@@ -196,7 +213,7 @@ namespace bragg::internal
                      const std::vector<std::size_t> &starts,
                      const BlockFunction            &add_block)
       {
-        const double scale = 1. / static_cast<double>(starts.size());
+        const double scale = 1. / static_cast<double>(plane_size * lengths[2]);
         // With few blocks, the threads do better inside each of them.
 #pragma omp parallel if (starts.size() >= 8 * static_cast <std::size_t>(omp_get_max_threads()))
         {
@@ -204,6 +221,8 @@ namespace bragg::internal
 #pragma omp for schedule(dynamic, 1 + starts.size() / 256)
           for (std::size_t position = 0; position < starts.size(); ++position)
             {
+              if (frequency(position / plane_size) < 0)
+                continue;
               if (const std::optional<Offset> offset = offset_at(position, is_hankel))
                 {
                   add_block(*offset, block.view());
@@ -219,23 +238,33 @@ namespace bragg::internal
       }
 
       void
-      transform_blocks(const unsigned int d, const std::vector<std::size_t> &starts)
+      transform_blocks(const std::vector<std::size_t> &starts)
       {
         constexpr std::size_t run    = 4096;
-        const std::size_t     length = ffts[d].length;
-        const std::size_t     stride = d == 0 ? 1 : (d == 1 ? ffts[0].length : plane_size);
         const std::size_t     n_runs = (n_entries + run - 1) / run;
-        if (length > 1)
-          parallel_for(starts.size() / length * n_runs, [&](const std::size_t task) {
-            const std::size_t     line  = task / n_runs;
-            const std::size_t     first = task % n_runs * run;
-            std::vector<Number *> points(length);
-            for (std::size_t i = 0; i < length; ++i)
-              points[i] = entries.data() +
-                          starts[line % stride + stride * (i + length * (line / stride))] + first;
-            ffts[d].transform(points, points, std::min(run, n_entries - first),
-                              FftDirection::forward);
-          });
+        for (unsigned int d = 0; d < 2; ++d)
+          if (const std::size_t length = lengths[d]; length > 1)
+            parallel_for(starts.size() / length * n_runs, [&](const std::size_t task) {
+              const std::size_t stride = d == 0 ? 1 : lengths[0];
+              const std::size_t line   = task / n_runs;
+              const std::size_t origin = line % stride + stride * length * (line / stride);
+              const std::size_t first  = task % n_runs * run;
+              if (frequency(origin / plane_size) < 0)
+                return;
+              std::vector<Number *> points(length);
+              for (std::size_t i = 0; i < length; ++i)
+                points[i] = entries.data() + starts[origin + stride * i] + first;
+              ffts[d].transform(points, points, std::min(run, n_entries - first),
+                                FftDirection::forward);
+            });
+
+        const auto block = [&](const std::size_t place, const std::size_t plane) {
+          return entries.data() + starts[place + plane * plane_size];
+        };
+        if (lengths[2] > 1)
+          SharedFft<Number>(team(), lengths[2], {planes, planes}, plane_size * n_entries)
+            .template transform<Number, Number>(plane_size, n_entries, block, block,
+                                                FftDirection::forward);
       }
 
       /** A block's upper triangle is the transposed lower one of the opposite frequency. */
@@ -294,20 +323,23 @@ namespace bragg::internal
         const bool is_forward = direction == FftDirection::forward;
         for (const unsigned int d : {is_forward ? 0U : 1U, is_forward ? 1U : 0U})
           if (d == 0 || ffts[1].length > 1)
-            loop(is_parallel, d == 0 ? cells[1] : ffts[0].length, [&](const std::size_t line) {
-              std::vector<Number *> padded(ffts[d].length);
-              std::vector<Number *> unpadded(ffts[d].length);
-              for (int i = 0; i < ffts[d].length; ++i)
-                padded[i] = &plane(0, d == 0 ? i + ffts[0].length * line :
-                                               line + ffts[0].length * std::size_t(i));
-              for (int i = 0; i < cells[d]; ++i)
-                unpadded[i] = d == 0 ? &sites(0, i + cells[0] * line) : padded[i];
-              ffts[d].transform(is_forward ? unpadded : padded, is_forward ? padded : unpadded,
-                                plane.n_rows, direction);
-            });
+            parallel_for(
+              d == 0 ? cells[1] : ffts[0].length,
+              [&](const std::size_t line) {
+                std::vector<Number *> padded(ffts[d].length);
+                std::vector<Number *> unpadded(ffts[d].length);
+                for (int i = 0; i < ffts[d].length; ++i)
+                  padded[i] = &plane(0, d == 0 ? i + ffts[0].length * line :
+                                                 line + ffts[0].length * std::size_t(i));
+                for (int i = 0; i < cells[d]; ++i)
+                  unpadded[i] = d == 0 ? &sites(0, i + cells[0] * line) : padded[i];
+                ffts[d].transform(is_forward ? unpadded : padded, is_forward ? padded : unpadded,
+                                  plane.n_rows, direction);
+              },
+              is_parallel);
       }
 
-      /** @p spectrum has a column for each site of a plane and frequency of the last axis. */
+      /** @p spectrum has a column for each site of a plane and each own plane. */
       void
       run_task(const std::size_t             task,
                const BasicMatrixView<Number> spectrum,
@@ -315,26 +347,28 @@ namespace bragg::internal
                const Transposition           op,
                const bool                    is_parallel) const
       {
-        const std::vector<int>        planes = frequencies(task);
         const std::size_t             n_rows = spectrum.n_rows;
-        const BasicMatrixView<Number> x{scratch, n_rows, planes.size() * plane_size, n_rows};
+        const BasicMatrixView<Number> x{scratch, n_rows, n_planes(task) * plane_size, n_rows};
         const BasicMatrixView<Number> y{scratch + n_rows * x.n_columns, n_rows, x.n_columns,
                                         n_rows};
         const auto                    transform = [&](const BasicMatrixView<Number> vectors,
                                    const FftDirection            direction) {
           const std::size_t n_sites = static_cast<std::size_t>(cells[0]) * cells[1];
-          for (std::size_t side = 0; side < planes.size(); ++side)
-            transform_plane(spectrum.columns(planes[side] * n_sites, n_sites),
+          for (std::size_t side = 0; side < n_planes(task); ++side)
+            transform_plane(spectrum.columns((2 * task + side) * n_sites, n_sites),
                                                vectors.columns(side * plane_size, plane_size), direction, is_parallel);
         };
         transform(x, FftDirection::forward);
         std::fill_n(y.data, n_rows * y.n_columns, Number());
         const std::size_t n_groups = (group_starts.size() - 1) / n_tasks();
-        loop(is_parallel && n_groups > 1, n_groups, [&](const std::size_t group) {
-          const std::size_t *range = &group_starts[task * n_groups + group];
-          for (std::size_t b = range[0]; b < range[1]; ++b)
-            multiply(blocks[b], x, y, op);
-        });
+        parallel_for(
+          n_groups,
+          [&](const std::size_t group) {
+            const std::size_t *range = &group_starts[task * n_groups + group];
+            for (std::size_t b = range[0]; b < range[1]; ++b)
+              multiply(blocks[b], x, y, op);
+          },
+          is_parallel && n_groups > 1);
         transform(y, FftDirection::backward);
       }
 
@@ -345,25 +379,25 @@ namespace bragg::internal
                         const BasicMatrixView<Number> spectrum) const
       {
         const std::size_t n_sites = static_cast<std::size_t>(cells[0]) * cells[1];
-        loop(size() > 10000, n_sites * vectors.n_columns, [&](const std::size_t task) {
-          const std::size_t site = task / vectors.n_columns;
-          const std::size_t j    = task % vectors.n_columns;
-          Index3            index;
-          index[axes[0]] = static_cast<int>(site % cells[0]);
-          index[axes[1]] = static_cast<int>(site / cells[0]);
-          std::vector<Value *>  points(ffts[2].length);
-          std::vector<Number *> transformed(ffts[2].length);
-          for (int &i = index[axes[2]] = 0; i < ffts[2].length; ++i)
-            {
-              if (i < cells[2])
-                points[i] = &vectors(periodicity.lattice.site(index) * block_size, j);
-              transformed[i] = &spectrum(j * block_size, site + i * n_sites);
-            }
-          if constexpr (std::is_const_v<Value>)
-            ffts[2].transform(points, transformed, block_size, FftDirection::forward);
-          else
-            ffts[2].transform(transformed, points, block_size, FftDirection::backward);
-        });
+        const Index3     &own     = slab.own.cells;
+        const Index3      strides = {1, own[0], own[0] * own[1]};
+        // A line belongs to one site of a plane and one vector.
+        const auto of_site = [&](const std::size_t line, const std::size_t row) {
+          const std::size_t site = line / vectors.n_columns;
+          return &vectors(block_size *
+                            (site % cells[0] * strides[axes[0]] +
+                             site / cells[0] * strides[axes[1]] + row * strides[axes[2]]),
+                          line % vectors.n_columns);
+        };
+        const auto of_plane = [&](const std::size_t line, const std::size_t plane) {
+          return &spectrum(line * block_size, plane * n_sites);
+        };
+        if constexpr (std::is_const_v<Value>)
+          last_fft.template transform<Value, Number>(n_sites * vectors.n_columns, block_size,
+                                                     of_site, of_plane, FftDirection::forward);
+        else
+          last_fft.template transform<Number, Value>(n_sites * vectors.n_columns, block_size,
+                                                     of_plane, of_site, FftDirection::backward);
       }
 
       void
@@ -371,10 +405,9 @@ namespace bragg::internal
                        const ConstMatrixView src,
                        const Transposition   op) const override
       {
-        const std::size_t n_rows = block_size * src.n_columns;
-        const std::size_t n_columns =
-          static_cast<std::size_t>(cells[0]) * cells[1] * ffts[2].length;
-        LargeArray<Number>            storage(n_rows * n_columns);
+        const std::size_t  n_rows    = block_size * src.n_columns;
+        const std::size_t  n_columns = static_cast<std::size_t>(cells[0]) * cells[1] * planes.n_own;
+        LargeArray<Number> storage(n_rows * n_columns);
         const BasicMatrixView<Number> spectrum{storage.data(), n_rows, n_columns, n_rows};
         transform_vectors(src, spectrum);
 
@@ -383,11 +416,14 @@ namespace bragg::internal
         const bool is_by_task =
           n_tasks() >= 4 * n_threads || group_starts.size() <= n_threads * n_tasks() + 1;
         LargeArray<Number> scratch(4 * plane_size * n_rows * (is_by_task ? n_threads : 1));
-        loop(is_by_task && n_tasks() > 1, n_tasks(), [&](const std::size_t task) {
-          const std::size_t thread = is_by_task && n_tasks() > 1 ? omp_get_thread_num() : 0;
-          run_task(task, spectrum, scratch.data() + 4 * plane_size * n_rows * thread, op,
-                   !is_by_task);
-        });
+        parallel_for(
+          n_tasks(),
+          [&](const std::size_t task) {
+            const std::size_t thread = is_by_task && n_tasks() > 1 ? omp_get_thread_num() : 0;
+            run_task(task, spectrum, scratch.data() + 4 * plane_size * n_rows * thread, op,
+                     !is_by_task);
+          },
+          is_by_task && n_tasks() > 1);
         transform_vectors(dst, spectrum);
       }
 
@@ -401,8 +437,13 @@ namespace bragg::internal
       /** The cells and the transforms are in this order. */
       const std::array<unsigned int, 3>    axes;
       const Index3                         cells;
-      const std::array<LineFft<Number>, 3> ffts;
+      const Index3                         lengths;
+      const std::array<LineFft<Number>, 2> ffts;
       const std::size_t                    plane_size;
+
+      const Slab              slab;
+      const LineLayout        planes;
+      const SharedFft<Number> last_fft;
 
       /** By task, in groups that share no vectors. */
       std::vector<Block>       blocks;
@@ -434,13 +475,18 @@ namespace bragg::internal
     double vector = block_size;
     for (const int cells : periodicity.lattice.cells)
       vector *= circulant_length(cells);
+    const Cut &cut = periodicity.lattice.cut;
+    vector *=
+      Deal(circulant_length(periodicity.lattice.cells[cut.axis]) / 2 + 1, cut.team).largest_share();
+    const double buffer_bytes =
+      cut.team.size > 1 ? 2 * std::min(shared_fft_bytes, vector * sizeof(Complex)) : 0;
     const double entries =
       vector * (symmetry == BlockSymmetry::reciprocal ? (block_size + 1) / 2 : block_size) *
       (periodicity.mirror_axis() ? 2 : 1);
     const double bytes = entries * bytes_per_number(precision);
     return {entries * machine::seconds_per_transformed_number,
             bytes / machine::bytes_per_second + vector * machine::seconds_per_transformed_number,
-            bytes + vector * bytes_per_number(precision) +
+            bytes + vector * bytes_per_number(precision) + buffer_bytes +
               block_size * block_size * sizeof(Complex)};
   }
 } // namespace bragg::internal

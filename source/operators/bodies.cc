@@ -1,3 +1,4 @@
+#include <bragg/geometry/slab.h>
 #include <bragg/operators/bodies.h>
 
 #include <algorithm>
@@ -52,6 +53,13 @@ namespace bragg::internal
     }
   } // namespace
 
+  double
+  Bodies::n_copies(const std::size_t body) const
+  {
+    return largest_share(discretization->structure.lattice) *
+           static_cast<double>(discretization->structure.pieces[body].sites.size());
+  }
+
   std::optional<Bodies>
   group_into_bodies(const std::shared_ptr<const Discretization> &discretization,
                     const std::optional<unsigned int>            column_axis,
@@ -75,22 +83,34 @@ namespace bragg::internal
           kinds[members].push_back(site);
       }
 
+    const Slab  slab(grouped.lattice);
     Bodies      bodies;
     std::size_t next_dof   = 0;
     std::size_t total_size = 0;
     for (const auto &[members, sites] : kinds)
       {
-        const std::size_t first_dof = next_dof;
+        const auto start = [&](const Discretization &cells, const unsigned int site,
+                               const Members::value_type &member) {
+          const auto [p, layer] = member;
+          return cells.pieces[p].offset +
+                 cells.pieces[p].size() *
+                   cells.column(
+                     p, site_of(original.lattice, grouped.lattice.index(site), column_axis, layer));
+        };
+        std::vector<std::size_t> &first_dofs = bodies.first_dofs.emplace_back();
+        for (const auto &member : members)
+          {
+            first_dofs.push_back(start(*discretization, sites[0], member));
+            total_size += discretization->pieces[member.first].size();
+          }
         for (const unsigned int site : sites)
-          for (const auto &[p, layer] : members)
-            {
-              const PieceDofs &piece  = discretization->pieces[p];
-              const int        column = discretization->column(
-                       p, site_of(original.lattice, grouped.lattice.index(site), column_axis, layer));
-              bodies.renumbering.add(piece.offset + column * piece.size(), next_dof, piece.size());
-              next_dof += piece.size();
-            }
-        total_size += (next_dof - first_dof) / sites.size();
+          if (slab.owns(site))
+            for (const auto &member : members)
+              {
+                const std::size_t size = discretization->pieces[member.first].size();
+                bodies.renumbering.add(start(discretization->own(), site, member), next_dof, size);
+                next_dof += size;
+              }
         if (total_size > 8 * max_body_size)
           return std::nullopt;
       }

@@ -190,7 +190,7 @@ namespace bragg::internal
   std::size_t
   BodyBlocks::size() const
   {
-    return discretization->n_dofs();
+    return discretization->own().n_dofs();
   }
 
   std::size_t
@@ -208,7 +208,8 @@ namespace bragg::internal
                                const Transposition   op) const
   {
     for (std::size_t p = 0; p < blocks.size(); ++p)
-      blocks[p].multiply(discretization->columns(p, dst), discretization->columns(p, src), op);
+      blocks[p].multiply(discretization->own().columns(p, dst),
+                         discretization->own().columns(p, src), op);
   }
 
   Cost
@@ -231,8 +232,7 @@ namespace bragg::internal
             (per_row + per_entry * n * (cells.structure.ground ? 2 : 1) *
                          (bodies.members[body].back().second > 0 ? 1.7 : 1));
         const double bytes = n * n / sectors.n_sectors() * number_size;
-        const auto   count =
-          static_cast<double>(bodies.discretization->structure.pieces[body].sites.size());
+        const auto   count = bodies.n_copies(body);
         // A term may need a second block while it is added.
         total.bytes +=
           equation.terms.empty() ? 0 : bytes / static_cast<double>(bodies.members.size());

@@ -14,7 +14,7 @@ namespace bragg::internal
   std::size_t
   BodyInverse::size() const
   {
-    return bodies->n_dofs();
+    return bodies->own().n_dofs();
   }
 
   std::size_t
@@ -33,7 +33,7 @@ namespace bragg::internal
   {
     copy(src, dst);
     for (std::size_t p = 0; p < solvers.size(); ++p)
-      solvers[p].solve(bodies->columns(p, dst), op);
+      solvers[p].solve(bodies->own().columns(p, dst), op);
   }
 
   Cost
@@ -45,9 +45,8 @@ namespace bragg::internal
     for (std::size_t p = 0; p < bodies.sectors.size(); ++p)
       for (unsigned int sector = 0; sector < bodies.sectors[p]->n_sectors(); ++sector)
         {
-          const auto n = static_cast<double>(bodies.sectors[p]->size(sector));
-          const auto count =
-            static_cast<double>(bodies.discretization->structure.pieces[p].sites.size());
+          const auto   n     = static_cast<double>(bodies.sectors[p]->size(sector));
+          const auto   count = bodies.n_copies(p);
           const double bytes = n * n * bytes_per_number(precision);
           total              = total + Cost{8. / 3. * n * n * n / rate,
                                8 * n * n * count / rate + bytes / machine::bytes_per_second, bytes};

@@ -1,3 +1,4 @@
+#include <bragg/geometry/slab.h>
 #include <bragg/operators/faded_coupling.h>
 
 #include <algorithm>
@@ -66,23 +67,25 @@ namespace bragg::internal
   std::shared_ptr<const FadedCoupling>
   FadedCoupling::create(const Bodies &bodies, const ComplexVector &window)
   {
-    if (window.empty())
+    const Team &team = bodies.discretization->team();
+    if (team.all(window.empty()))
       return nullptr;
-    const Structure &structure = bodies.discretization->structure;
-    const auto       result    = std::make_shared<FadedCoupling>();
+    const Discretization &own       = bodies.discretization->own();
+    const Structure      &structure = own.structure;
+    const Slab            slab(bodies.discretization->structure.lattice);
+    const auto            result = std::make_shared<FadedCoupling>();
     result->window = result->inner_window = window;
     bodies.renumbering.to_inner(as_column(result->inner_window));
-    result->of_sites.resize(structure.lattice.n_sites());
+    result->of_sites.resize(slab.own.n_sites());
+    bool is_constant = true;
     for (std::size_t p = 0; p < structure.pieces.size(); ++p)
       for (std::size_t c = 0; c < structure.pieces[p].sites.size(); ++c)
         {
-          const Complex *first =
-            &bodies.discretization->columns(p, result->inner_window.data())(0, c);
-          if (!std::equal(first + 1, first + bodies.discretization->pieces[p].size(), first))
-            return nullptr;
-          result->of_sites[structure.pieces[p].sites[c]] = first->real();
+          const Complex *first = &own.columns(p, result->inner_window.data())(0, c);
+          is_constant = is_constant && std::equal(first + 1, first + own.pieces[p].size(), first);
+          result->of_sites[slab.number(structure.pieces[p].sites[c])] = first->real();
         }
-    return result;
+    return team.all(is_constant) ? result : nullptr;
   }
 
   std::shared_ptr<const Operator>
@@ -103,7 +106,7 @@ namespace bragg::internal
   void
   FadedCoupling::fade_sites(const MatrixView vectors) const
   {
-    const std::size_t size = vectors.n_rows / of_sites.size();
+    const std::size_t size = of_sites.empty() ? 0 : vectors.n_rows / of_sites.size();
     for (std::size_t site = 0; site < of_sites.size(); ++site)
       scale(vectors.rows(site * size, size), of_sites[site]);
   }

@@ -42,6 +42,7 @@ namespace bragg::internal
     : discretization(std::move(discretization))
     , convolution(std::move(convolution))
     , factors(std::move(factors))
+    , slab(this->discretization->structure.lattice)
   {
   }
 
@@ -62,7 +63,7 @@ namespace bragg::internal
   {
     Matrix moments(convolution->size(), src.n_columns);
     for (std::size_t p = 0; p < discretization->pieces.size(); ++p)
-      outgoing(op)[p].multiply(columns(p, moments.view()), discretization->columns(p, src),
+      outgoing(op)[p].multiply(columns(p, moments.view()), discretization->own().columns(p, src),
                                Transposition::none, 1, true);
     Matrix fields(convolution->size(), src.n_columns);
     convolution->apply_to_columns(fields.view(), moments.view(), op);
@@ -76,7 +77,7 @@ namespace bragg::internal
                        const double          factor) const
   {
     for (std::size_t p = 0; p < discretization->pieces.size(); ++p)
-      incoming(op)[p].multiply(discretization->columns(p, dst), columns(p, fields),
+      incoming(op)[p].multiply(discretization->own().columns(p, dst), columns(p, fields),
                                Transposition::transpose, factor, true);
   }
 
@@ -96,16 +97,17 @@ namespace bragg::internal
                  const BlockSymmetry   symmetry)
   {
     const Periodicity periodicity(discretization.structure);
+    const double      share     = largest_share(periodicity.lattice);
     const double factor_entries = 2 * rank * static_cast<double>(discretization.n_dofs_per_cell());
     const double factor_bytes   = factor_entries * bytes_per_number(precision);
     return block_convolution_cost(periodicity, rank, precision, symmetry) +
            Cost{(machine::kernel_values_per_factor_entry * factor_entries +
-                 static_cast<double>(periodicity.n_offsets()) * rank * rank) /
+                 share * static_cast<double>(periodicity.n_offsets()) * rank * rank) /
                   machine::kernel_values_per_second,
-                bytes_per_number(precision) * rank * static_cast<double>(discretization.n_dofs()) /
-                    machine::flops_per_second +
+                bytes_per_number(precision) * rank * share *
+                    static_cast<double>(discretization.n_dofs()) / machine::flops_per_second +
                   factor_bytes / machine::bytes_per_second,
-                factor_bytes +
-                  (factor_entries + 2 * rank * periodicity.lattice.n_sites()) * sizeof(Complex)};
+                factor_bytes + (factor_entries + 2 * rank * share * periodicity.lattice.n_sites()) *
+                                 sizeof(Complex)};
   }
 } // namespace bragg::internal

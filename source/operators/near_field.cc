@@ -1,6 +1,7 @@
 #include <bragg/assembly/element_integrator.h>
 #include <bragg/assembly/mirrors.h>
 #include <bragg/assembly/rounding.h>
+#include <bragg/geometry/slab.h>
 #include <bragg/numerics/parallel.h>
 #include <bragg/numerics/thread_guard.h>
 #include <bragg/operators/dense_operator.h>
@@ -63,6 +64,18 @@ namespace bragg::internal
           group->placements.push_back(neighbour.placement);
         }
       return result;
+    }
+
+    bool
+    has_own_site(const Discretization &discretization, const SharedPairs &group)
+    {
+      const auto owns = [&](const std::size_t piece, const unsigned int column) {
+        return discretization.own().column(
+                 piece, discretization.structure.pieces[piece].sites[column]) >= 0;
+      };
+      return std::any_of(group.columns.begin(), group.columns.end(), [&](const SitePair &pair) {
+        return owns(group.pieces[0], pair.target) || owns(group.pieces[1], pair.source);
+      });
     }
 
     /** For each piece, by the mirrors that all have and in which the lattice lies. */
@@ -157,14 +170,14 @@ namespace bragg::internal
             integrate(*discretization, equation, group,
                       own_blocks.emplace_back(bases[p], bases[p],
                                               own_block_precision(*discretization, equation)));
-          else
+          else if (has_own_site(*discretization, group))
             groups.push_back(std::move(group));
 
     // Only the free term gives the blocks' errors a scale.
     const double error   = equation.include_jump ? compression_share * equation.tolerance *
                                                    std::abs(equation.value_weight) :
                                                    0;
-    other_blocks         = SharedBlocks::create(discretization, bases, groups.size(),
+    other_blocks         = SharedBlocks::create(discretization, bases, neighbours, groups.size(),
                                                 near_field_precision(*discretization, equation));
     const auto set_block = [&](const std::size_t number) {
       const SharedPairs &group = groups[number];
@@ -188,7 +201,7 @@ namespace bragg::internal
   std::size_t
   NearField::size() const
   {
-    return discretization->n_dofs();
+    return discretization->own().n_dofs();
   }
 
   std::size_t
@@ -212,7 +225,8 @@ namespace bragg::internal
                               const Transposition   op) const
   {
     for (std::size_t p = 0; p < own_blocks.size(); ++p)
-      own_blocks[p].multiply(discretization->columns(p, dst), discretization->columns(p, src), op);
+      own_blocks[p].multiply(discretization->own().columns(p, dst),
+                             discretization->own().columns(p, src), op);
     other_blocks->add_product(dst, src, op);
   }
 
@@ -240,8 +254,8 @@ namespace bragg::internal
     const double bytes     = entries * bytes_per_number(precision);
     return {entries * seconds_per_entry(discretization, equation),
             bytes_per_number(precision) / 2 * mean_size *
-                (mean_size + machine::products_per_gathered_entry) * n_pairs /
-                machine::flops_per_second +
+                (mean_size + machine::products_per_gathered_entry) * n_pairs *
+                largest_share(discretization.structure.lattice) / machine::flops_per_second +
               bytes / machine::bytes_per_second,
             bytes};
   }

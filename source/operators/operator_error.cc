@@ -1,3 +1,4 @@
+#include <bragg/assembly/own_dofs.h>
 #include <bragg/assembly/placement.h>
 #include <bragg/operators/operator_error.h>
 #include <bragg/operators/potentials.h>
@@ -13,8 +14,9 @@ namespace bragg::internal
 
     struct Row
     {
-      std::size_t index;
-      Target      target;
+      /** Among the own unknowns, if it is one. */
+      std::optional<std::size_t> index;
+      Target                     target;
     };
 
     /** So few that the field on them remains much as it is with all sites. */
@@ -46,14 +48,16 @@ namespace bragg::internal
     std::vector<Row> silenced;
     for (const unsigned int site : sample_sites(structure, random))
       for (std::size_t p = 0; p < discretization.pieces.size(); ++p)
-        if (const int column = discretization.column(p, site); column >= 0)
+        if (discretization.column(p, site) >= 0)
           {
-            const PieceDofs  &dofs  = discretization.pieces[p];
-            const std::size_t first = dofs.offset + column * dofs.size();
-            set_zero(others.view().rows(first, dofs.size()));
+            const PieceDofs  &dofs   = discretization.own().pieces[p];
+            const int         column = discretization.own().column(p, site);
+            const std::size_t first  = dofs.offset + column * dofs.size();
+            if (column >= 0)
+              set_zero(others.view().rows(first, dofs.size()));
             for (std::size_t i = 0; i < dofs.size(); ++i)
               silenced.push_back(
-                {first + i,
+                {column >= 0 ? std::optional(first + i) : std::nullopt,
                  Placement::of(structure.lattice.frame(site)).target(dofs.collocation_points[i])});
           }
     std::vector<Row> rows;
@@ -64,24 +68,29 @@ namespace bragg::internal
     std::vector<Placement> placements = {Placement()};
     if (structure.ground)
       placements.push_back(Placement::reflected({}, {}, *structure.ground));
-    Matrix errors(rows.size(), x.n_columns);
+    const Team &team    = discretization.team();
+    const auto  surface = team.size > 1 ? own_surface(discretization) : nullptr;
+    Matrix      errors(rows.size(), x.n_columns);
     for (const Placement &placement : placements)
       {
         std::vector<Target> targets;
         for (const Row &row : rows)
           targets.push_back(placement.target(row.target));
         Matrix sums(rows.size(), x.n_columns);
-        add_potentials(discretization, accurate, targets, placement.path(), others.view(),
-                       sums.view());
+        if (x.n_rows > 0)
+          add_potentials(surface ? *surface : discretization, accurate, targets, placement.path(),
+                         others.view(), sums.view());
         add(sums.view(), errors.view(), placement.factor);
       }
 
     Matrix stored(x.n_rows, x.n_columns);
     matrix.apply_to_columns(stored.view(), others.view(), Transposition::none);
     for (std::size_t i = 0; i < rows.size(); ++i)
-      add(stored.view().rows(rows[i].index, 1), errors.view().rows(i, 1), -1.);
+      if (const std::optional<std::size_t> index = rows[i].index)
+        add(stored.view().rows(*index, 1), errors.view().rows(i, 1), -1.);
+    team.sum(errors.view());
 
-    const auto          n_rows  = static_cast<double>(x.n_rows);
+    const auto          n_rows  = static_cast<double>(discretization.n_dofs());
     const double        sources = std::max(0.5, 1 - static_cast<double>(silenced.size()) / n_rows);
     std::vector<double> norms;
     for (std::size_t j = 0; j < x.n_columns; ++j)

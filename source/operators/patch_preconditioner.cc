@@ -1,5 +1,6 @@
 #include <bragg/assembly/element_integrator.h>
 #include <bragg/assembly/element_moments.h>
+#include <bragg/geometry/slab.h>
 #include <bragg/numerics/operator.h>
 #include <bragg/numerics/parallel.h>
 #include <bragg/operators/dense_operator.h>
@@ -160,7 +161,7 @@ namespace bragg::internal
       std::size_t
       size() const override
       {
-        return discretization->n_dofs();
+        return discretization->own().n_dofs();
       }
 
       std::size_t
@@ -204,8 +205,8 @@ namespace bragg::internal
                 const Complex      *src,
                 const Transposition op) const
       {
-        const ConstMatrixView source      = discretization->columns(patch.piece, src);
-        const MatrixView      destination = discretization->columns(patch.piece, dst);
+        const ConstMatrixView source      = discretization->own().columns(patch.piece, src);
+        const MatrixView      destination = discretization->own().columns(patch.piece, dst);
         if (first_column >= source.n_columns)
           return;
         const std::size_t n_columns  = std::min(max_columns, source.n_columns - first_column);
@@ -245,7 +246,8 @@ namespace bragg::internal
         const PatchSize  size(dofs);
         const auto       rows = static_cast<double>(dofs.size());
         const auto       n_columns =
-          static_cast<double>(discretization.structure.pieces[piece].sites.size());
+          static_cast<double>(discretization.structure.pieces[piece].sites.size()) *
+          largest_share(discretization.structure.lattice);
         const double width =
           rows * static_cast<double>(size.whole) / static_cast<double>(dofs.elements.size());
 

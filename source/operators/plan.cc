@@ -1,5 +1,6 @@
 #include <bragg/base/text.h>
 #include <bragg/error.h>
+#include <bragg/geometry/slab.h>
 #include <bragg/operators/block_convolution.h>
 #include <bragg/operators/body_inverse.h>
 #include <bragg/operators/body_term.h>
@@ -36,7 +37,7 @@ namespace bragg::internal
       {
         Plan plan{
           StorageMethod::create(method, {discretization, equation, settings}), {}, precision};
-        plan.iteration_size          = static_cast<double>(discretization->n_dofs());
+        plan.iteration_size          = static_cast<double>(discretization->most_own_dofs());
         const double product_seconds = plan.method->cost.product_seconds;
         const bool   is_free         = settings.preconditioner == PreconditionerType::automatic;
         const auto   fits_with       = [&](const PreconditionerPlan &preconditioner) {
@@ -103,7 +104,7 @@ namespace bragg::internal
       double
       least_bytes(const Plan &plan) const
       {
-        return plan.bytes(discretization->n_dofs(), smallest_basis_size);
+        return plan.bytes(smallest_basis_size);
       }
 
     private:
@@ -143,8 +144,9 @@ namespace bragg::internal
                                        method->reduced_cost.product_seconds :
                                        method->cost.product_seconds + inverse.product_seconds;
             plan.iteration_size    = method->rank > 0 ?
-                                       method->rank * grouped.structure.lattice.n_sites() :
-                                       static_cast<double>(grouped.n_dofs());
+                                       method->rank * grouped.structure.lattice.n_sites() *
+                                      largest_share(grouped.structure.lattice) :
+                                       static_cast<double>(grouped.most_own_dofs());
             add_if_it_fits(plan);
           }
       }
@@ -170,8 +172,9 @@ namespace bragg::internal
                                                   lattice.cells[axis]};
               if (rating.first == 0)
                 touching_axes.push_back(axis);
-              // A column is straight, and has ends.
-              if (lattice.is_infinite[axis] || (axis == 0 && lattice.is_turned()))
+              // A column is straight, has ends, and belongs to one rank.
+              if (lattice.is_infinite[axis] || (axis == 0 && lattice.is_turned()) ||
+                  (lattice.cut.team.size > 1 && lattice.cut.axis == axis))
                 continue;
               if (!column_axis || rating < best)
                 {
@@ -264,11 +267,12 @@ namespace bragg::internal
   }
 
   double
-  Plan::bytes(const std::size_t n_dofs, const double basis_size) const
+  Plan::bytes(const double basis_size) const
   {
     constexpr double n_work_vectors = 5;
     return method->cost.bytes + preconditioner.cost.bytes +
-           (n_work_vectors * static_cast<double>(n_dofs) + basis_size * iteration_size) *
+           (n_work_vectors * static_cast<double>(method->task.discretization->most_own_dofs()) +
+            basis_size * iteration_size) *
              sizeof(Complex);
   }
 
@@ -304,7 +308,11 @@ namespace bragg::internal
     if (planner.plans.empty() && planner.smallest_misfit)
       throw Error(
         "The " + std::to_string(discretization->n_dofs()) + " unknowns need " +
-        byte_size(planner.least_bytes(*planner.smallest_misfit)) + " of memory with the method " +
+        byte_size(planner.least_bytes(*planner.smallest_misfit)) + " of memory" +
+        (discretization->team().size > 1 ?
+           " on each of " + std::to_string(discretization->team().size) + " ranks" :
+           "") +
+        " with the method " +
         method_names[static_cast<unsigned int>(planner.smallest_misfit->method->name)] +
         ", but Solver/Memory limit leaves " +
         byte_size(static_cast<double>(settings.memory_limit)) + ". " +

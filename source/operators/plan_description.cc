@@ -47,6 +47,10 @@ namespace bragg::internal
     std::vector<std::string> notes = {describe_method(plans, chosen, settings)};
     notes.insert(notes.end(), plan.method->notes.begin(), plan.method->notes.end());
     notes.push_back(describe_preconditioner(plan));
+    if (plan.method->task.discretization->team().size > 1 &&
+        !is_divided_by_ranks(plan.method->name))
+      notes.emplace_back("Each rank holds and applies all of this method's integrals. Only "
+                         "lowrank, fmpbem and pbem are divided.");
     return notes;
   }
 } // namespace bragg::internal

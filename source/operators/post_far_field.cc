@@ -1,5 +1,6 @@
 #include <bragg/assembly/blocks.h>
 #include <bragg/assembly/element_integrator.h>
+#include <bragg/geometry/slab.h>
 #include <bragg/numerics/factorizations.h>
 #include <bragg/numerics/parallel.h>
 #include <bragg/operators/body_term.h>
@@ -294,8 +295,8 @@ namespace bragg::internal
                               bodies.sectors[body] :
                               std::make_shared<SectorBasis>(discretization.pieces[body].size()),
                             equation.precision());
-        if (!fit_body(discretization, body, equation, grid, window, error, factors[0].back(),
-                      factors[1].back()))
+        if (!discretization.team().all(fit_body(discretization, body, equation, grid, window, error,
+                                                factors[0].back(), factors[1].back())))
           return nullptr;
       }
     return std::make_shared<FarField>(
@@ -316,7 +317,8 @@ namespace bragg::internal
     const double n_samples = 1.1 * samples_per_source * n_sources;
     Cost         total =
       block_convolution_cost(grid.rings, ring_size, equation.precision(), grid.symmetry());
-    total.assembly_seconds += static_cast<double>(grid.rings.n_offsets()) * ring_size * ring_size /
+    total.assembly_seconds += static_cast<double>(grid.rings.n_offsets()) *
+                                largest_share(grid.rings.lattice) * ring_size * ring_size /
                                 machine::kernel_values_per_second +
                               40 * n_samples * n_sources * n_sources / machine::flops_per_second;
     for (std::size_t body = 0; body < discretization.pieces.size(); ++body)

@@ -59,6 +59,8 @@ namespace bragg::internal
       for (unsigned int d = 0, next = 1; d < 3; ++d)
         if (d != outline.axis)
           {
+            if (d == bodies.lattice.cut.axis)
+              lattice.cut = {bodies.lattice.cut.team, next};
             lattice.cells[next]       = bodies.lattice.cells[d];
             lattice.is_infinite[next] = bodies.lattice.is_infinite[d];
             lattice.vectors[next++]   = bodies.lattice.vectors[d];

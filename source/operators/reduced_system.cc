@@ -1,3 +1,4 @@
+#include <bragg/geometry/slab.h>
 #include <bragg/operators/bloch_preconditioner.h>
 #include <bragg/operators/faded_coupling.h>
 #include <bragg/operators/reduced_system.h>
@@ -51,7 +52,7 @@ namespace bragg::internal
   ReducedSystem::start(const MatrixView x, const ConstMatrixView b, const Transposition op) const
   {
     Matrix fields;
-    if (frobenius_norm(x) != 0)
+    if (far_field->discretization->team().norm(x) != 0)
       {
         renumbering.to_inner(x);
         fields = fields_of(x, op);
@@ -61,7 +62,7 @@ namespace bragg::internal
     if (fields.n_rows() > 0)
       far_field->add_fields(x, fields.view(), op, -1);
     for (std::size_t p = 0; p < scattering.size(); ++p)
-      inverse->solver(p).solve(far_field->discretization->columns(p, x), op);
+      inverse->solver(p).solve(far_field->discretization->own().columns(p, x), op);
 
     Matrix change = fields_of(x, op);
     if (fields.n_rows() > 0)
@@ -75,19 +76,23 @@ namespace bragg::internal
   {
     constexpr std::size_t most_sites = 12;
 
-    const std::size_t   rank = far_field->rank();
-    std::vector<double> before(fields.n_columns);
-    std::vector<double> after(fields.n_columns);
+    const Discretization &bodies = *far_field->discretization;
+    const Slab            slab(bodies.structure.lattice);
+    const std::size_t     rank = far_field->rank();
+    std::vector<double>   before(fields.n_columns);
+    std::vector<double>   after(fields.n_columns);
     for (std::size_t p = 0; p < scattering.size(); ++p)
       {
-        const std::vector<unsigned int> &sites =
-          far_field->discretization->structure.pieces[p].sites;
+        const std::vector<unsigned int> &sites = bodies.own().structure.pieces[p].sites;
+        if (sites.empty())
+          continue;
         const std::size_t count = std::min(most_sites, sites.size());
         ConstColumns      sampled;
         for (std::size_t i = 0; i < count * fields.n_columns; ++i)
           sampled.push_back(
-            &fields(sites[(2 * (i % count) + 1) * sites.size() / (2 * count)] * rank, i / count));
-        Matrix values(far_field->discretization->pieces[p].size(), sampled.size());
+            &fields(slab.number(sites[(2 * (i % count) + 1) * sites.size() / (2 * count)]) * rank,
+                    i / count));
+        Matrix values(bodies.pieces[p].size(), sampled.size());
         far_field->incoming(op)[p].multiply(columns_of(values.view()), sampled,
                                             Transposition::transpose);
         const double weight = static_cast<double>(sites.size()) / static_cast<double>(count);
@@ -97,6 +102,8 @@ namespace bragg::internal
             after[i / count] += weight * std::pow(frobenius_norm(values.view().columns(i, 1)), 2);
           }
       }
+    bodies.team().reduce(before.data(), before.size());
+    bodies.team().reduce(after.data(), after.size());
     for (std::size_t j = 0; j < after.size(); ++j)
       after[j] = after[j] > 0 ? std::sqrt(after[j] / before[j]) : 1;
     return after;
@@ -122,7 +129,7 @@ namespace bragg::internal
   void
   ReducedSystem::finish(const MatrixView x, const ConstMatrixView z, const Transposition op) const
   {
-    const Discretization &bodies = *far_field->discretization;
+    const Discretization &bodies = far_field->discretization->own();
     renumbering.to_inner(x);
     if (op == Transposition::none)
       for (std::size_t p = 0; p < responses.size(); ++p)
@@ -160,8 +167,7 @@ namespace bragg::internal
         const auto   n           = static_cast<double>(bodies.sectors[p]->size());
         const double n_sectors   = bodies.sectors[p]->n_sectors();
         const double sector_rank = has_sectors ? rank / n_sectors : rank;
-        const auto   count =
-          static_cast<double>(bodies.discretization->structure.pieces[p].sites.size());
+        const auto   count       = bodies.n_copies(p);
         total = total + Cost{size / 2 * n * sector_rank * (n / n_sectors + sector_rank) /
                                machine::factorization_flops_per_second,
                              size / 2 * rank * sector_rank * count / machine::flops_per_second,

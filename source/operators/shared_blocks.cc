@@ -1,6 +1,7 @@
 #include <bragg/numerics/factorizations.h>
 #include <bragg/numerics/lapack.h>
 #include <bragg/numerics/parallel.h>
+#include <bragg/operators/halo.h>
 #include <bragg/operators/shared_blocks.h>
 
 #include <omp.h>
@@ -44,8 +45,11 @@ namespace bragg::internal
     public:
       StoredBlocks(std::shared_ptr<const Discretization> discretization,
                    std::vector<SectorMatrix::Basis>      bases,
+                   const std::vector<Neighbour>         &neighbours,
                    const std::size_t                     n_blocks)
         : discretization(std::move(discretization))
+        , own(this->discretization->own())
+        , halo(*this->discretization, neighbours)
         , bases(std::move(bases))
         , blocks(n_blocks)
       {
@@ -64,15 +68,19 @@ namespace bragg::internal
           block.partners[side].assign(n_sites(pieces[side]), -1);
         for (const SitePair &pair : pairs)
           {
-            block.partners[0][pair.target] = static_cast<int>(pair.source);
-            block.partners[1][pair.source] = static_cast<int>(pair.target);
+            const std::array sites = {
+              discretization->structure.pieces[pieces[0]].sites[pair.target],
+              discretization->structure.pieces[pieces[1]].sites[pair.source]};
+            for (unsigned int side = 0; side < 2; ++side)
+              if (const int column = own.column(pieces[side], sites[side]); column >= 0)
+                block.partners[side][column] = halo.column(pieces[1 - side], sites[1 - side]);
           }
         for (unsigned int sector = 0; sector < entries.rows->n_sectors(); ++sector)
           {
             // Factorizing takes as long as a few products for each row.
             const ConstMatrixView matrix = entries.block<Complex>(sector);
-            const bool            pays =
-              std::min(matrix.n_rows, matrix.n_columns) >= 32 && 2 * pairs.size() > matrix.n_rows;
+            const bool            pays   = std::min(matrix.n_rows, matrix.n_columns) >= 32 &&
+                              2 * pairs.size() > matrix.n_rows * discretization->team().size;
             std::vector<Factor> &stored = block.sectors.emplace_back();
             for (const Matrix &factor : factorize(matrix, pays ? error : 0))
               stored.push_back(
@@ -87,12 +95,13 @@ namespace bragg::internal
                   const ConstMatrixView src,
                   const Transposition   op) const override
       {
-        if (blocks.empty())
+        if (blocks.empty() && halo.is_empty())
           return;
         // Few columns at a time stay in the cache, but large blocks need more to make up for being
         // read.
-        std::vector<Chunk>              chunks;
-        std::vector<LargeArray<Number>> folded;
+        std::vector<Chunk>                          chunks;
+        std::vector<LargeArray<Number>>             folded;
+        std::vector<std::pair<void *, std::size_t>> columns;
         for (std::size_t p = 0; p < bases.size(); ++p)
           {
             const std::size_t width = std::clamp<std::size_t>(bases[p]->size(0), 100, 250);
@@ -100,15 +109,17 @@ namespace bragg::internal
               std::min(n_sites(p), (n_sites(p) * src.n_columns + width - 1) / width);
             for (std::size_t c = 0; c < n_chunks; ++c)
               chunks.push_back({p, n_sites(p) * c / n_chunks, n_sites(p) * (c + 1) / n_chunks});
-            folded.emplace_back(bases[p]->size() * n_sites(p) * src.n_columns);
+            const std::size_t per_site = bases[p]->size() * src.n_columns;
+            columns.emplace_back(folded.emplace_back(per_site * halo.n_columns(p)).data(),
+                                 per_site * sizeof(Number));
           }
         parallel_for(chunks.size(), [&](const std::size_t number) {
           const auto [p, first, end] = chunks[number];
           for (std::size_t i = first * src.n_columns; i < end * src.n_columns; ++i)
-            bases[p]->fold(
-              &discretization->columns(p, &src(0, i % src.n_columns))(0, i / src.n_columns),
-              folded[p].data() + i * bases[p]->size());
+            bases[p]->fold(&own.columns(p, &src(0, i % src.n_columns))(0, i / src.n_columns),
+                           folded[p].data() + i * bases[p]->size());
         });
+        halo.update(columns);
 
         // With few chunks, the threads do better inside each product.
         const auto add = [&](const std::size_t number) {
@@ -150,7 +161,7 @@ namespace bragg::internal
       {
         std::array<std::size_t, 2> pieces = {};
 
-        /** For each column of a side, the other side's column, or -1. */
+        /** For each own column of a side, the other side's column in the Halo, or -1. */
         std::array<std::vector<int>, 2> partners;
 
         std::vector<std::vector<Factor>> sectors;
@@ -167,7 +178,7 @@ namespace bragg::internal
       std::size_t
       n_sites(const std::size_t piece) const
       {
-        return discretization->structure.pieces[piece].sites.size();
+        return own.structure.pieces[piece].sites.size();
       }
 
       /** y += op(factor) x. */
@@ -267,13 +278,15 @@ namespace bragg::internal
               }
           }
         for (std::size_t i = 0; i < y.n_columns; ++i)
-          bases[chunk.piece]->unfold(&y(0, i),
-                                     &discretization->columns(chunk.piece, &dst(0, i % n_vectors))(
-                                       0, chunk.first + i / n_vectors),
-                                     1, true);
+          bases[chunk.piece]->unfold(
+            &y(0, i),
+            &own.columns(chunk.piece, &dst(0, i % n_vectors))(0, chunk.first + i / n_vectors), 1,
+            true);
       }
 
       const std::shared_ptr<const Discretization> discretization;
+      const Discretization                       &own;
+      const Halo                                  halo;
       const std::vector<SectorMatrix::Basis>      bases;
       std::vector<Block>                          blocks;
     };
@@ -282,13 +295,14 @@ namespace bragg::internal
   std::unique_ptr<SharedBlocks>
   SharedBlocks::create(std::shared_ptr<const Discretization> discretization,
                        std::vector<SectorMatrix::Basis>      bases,
+                       const std::vector<Neighbour>         &neighbours,
                        const std::size_t                     n_blocks,
                        const Precision                       precision)
   {
     if (precision == Precision::single)
       return std::make_unique<StoredBlocks<SingleComplex>>(std::move(discretization),
-                                                           std::move(bases), n_blocks);
+                                                           std::move(bases), neighbours, n_blocks);
     return std::make_unique<StoredBlocks<Complex>>(std::move(discretization), std::move(bases),
-                                                   n_blocks);
+                                                   neighbours, n_blocks);
   }
 } // namespace bragg::internal

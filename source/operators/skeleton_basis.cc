@@ -26,6 +26,12 @@ namespace bragg::internal
         path, {value_weight, mixing * value_weight, derivative_weight, mixing * derivative_weight});
     }
 
+    Complex
+    mixing_for(const GreensFunction &green, const std::vector<Separation> &far_gaps)
+    {
+      return imaginary_unit / std::hypot(green.modulus(), 10 / far_gaps.front().distance);
+    }
+
     class SkeletonBasis : public FarFieldBasis
     {
     public:
@@ -45,11 +51,12 @@ namespace bragg::internal
                                      make_batch(skeleton, placement), sources, block, true);
       }
 
-    private:
       const std::vector<Target> skeleton;
-      const PointBatch          sources;
-      const GreensFunction      green;
-      const Complex             mixing;
+
+    private:
+      const PointBatch     sources;
+      const GreensFunction green;
+      const Complex        mixing;
     };
 
     /** Surface points with the normal either way, so that monopoles and dipoles are spanned. */
@@ -223,18 +230,18 @@ namespace bragg::internal
       return std::clamp(weakness, 0.7, is_one_body ? 3.5 : 7.) / magnification;
     }
 
-    std::unique_ptr<FarFieldBasis>
+    std::unique_ptr<SkeletonBasis>
     try_skeleton(const Discretization          &discretization,
                  const Equation                &equation,
                  const CellOutline             &outline,
                  const std::vector<Separation> &far_gaps,
                  const std::size_t              expected_rank)
     {
-      const GreensFunction &green = equation.green;
-      const double          gap   = far_gaps.front().distance;
-      const Complex     mixing    = imaginary_unit / std::hypot(equation.green.modulus(), 10 / gap);
-      const std::size_t n_fitted  = 9 * expected_rank / 4 + 40;
-      const FarSamples  samples =
+      const GreensFunction &green    = equation.green;
+      const double          gap      = far_gaps.front().distance;
+      const Complex         mixing   = mixing_for(green, far_gaps);
+      const std::size_t     n_fitted = 9 * expected_rank / 4 + 40;
+      const FarSamples      samples =
         sample_far_cells(discretization, outline, far_gaps, n_fitted + n_fitted / 8 + 20);
       const auto fields_of = [&](const std::vector<Target> &points, const Complex value_weight,
                                  const Complex derivative_weight) {
@@ -344,10 +351,28 @@ namespace bragg::internal
   {
     auto expected_rank =
       static_cast<std::size_t>(predict_skeleton_rank(outline, equation, far_gaps.front().distance));
-    for (unsigned int attempt = 0; attempt < 3 && expected_rank <= max_rank;
+    // Round-off may decide between points, and all ranks need the same. So the first one chooses.
+    const Team                    &team = discretization.team();
+    std::unique_ptr<SkeletonBasis> basis;
+    for (unsigned int attempt = 0;
+         attempt < 3 && expected_rank <= max_rank && team.rank == 0 && !basis;
          ++attempt, expected_rank += expected_rank / 2)
-      if (auto basis = try_skeleton(discretization, equation, outline, far_gaps, expected_rank))
-        return basis->rank() <= max_rank ? std::move(basis) : nullptr;
-    return nullptr;
+      basis = try_skeleton(discretization, equation, outline, far_gaps, expected_rank);
+
+    std::vector<Target> skeleton = basis ? basis->skeleton : std::vector<Target>();
+    skeleton.resize(static_cast<std::size_t>(team.reduce(static_cast<double>(skeleton.size()))));
+    if (skeleton.empty() || skeleton.size() > max_rank)
+      return nullptr;
+    team.broadcast(skeleton.data(), skeleton.size() * sizeof(Target));
+    if (!basis)
+      basis = std::make_unique<SkeletonBasis>(std::move(skeleton), equation.green,
+                                              mixing_for(equation.green, far_gaps));
+    for (std::vector<Matrix> *factors : {&basis->outgoing, &basis->incoming})
+      {
+        factors->resize(discretization.pieces.size());
+        for (Matrix &factor : *factors)
+          team.broadcast(factor);
+      }
+    return basis;
   }
 } // namespace bragg::internal

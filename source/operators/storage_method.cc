@@ -6,6 +6,7 @@
 #include <bragg/operators/post_far_field.h>
 #include <bragg/operators/potentials.h>
 #include <bragg/operators/reduced_system.h>
+#include <bragg/operators/replicated_operator.h>
 #include <bragg/operators/skeleton_basis.h>
 #include <bragg/operators/split_choice.h>
 #include <bragg/operators/storage_method.h>
@@ -35,7 +36,8 @@ namespace bragg::internal
       Assembly
       assemble(double /*spare_bytes*/) const override
       {
-        return {make_dense_operator(*task.discretization, task.equation)};
+        return {replicated(make_dense_operator(*task.discretization, task.equation),
+                           task.discretization)};
       }
     };
 
@@ -58,10 +60,10 @@ namespace bragg::internal
     {
       explicit TreeMethod(const Task &task)
         : StorageMethod(Method::fmm, task)
+        , straight(unrolled(task.discretization))
       {
-        cost =
-          fmm_operator_cost(*task.discretization, task.equation, task.settings.truncation_number) +
-          ground_wave_cost(*task.discretization, task.equation);
+        cost = fmm_operator_cost(*straight, task.equation, task.settings.truncation_number) +
+               ground_wave_cost(*straight, task.equation);
         if (task.settings.truncation_number)
           notes.push_back(
             fixed_order_warning("Truncation number", *task.settings.truncation_number));
@@ -70,10 +72,13 @@ namespace bragg::internal
       Assembly
       assemble(double /*spare_bytes*/) const override
       {
-        return {with_ground_wave(
-          make_fmm_operator(task.discretization, task.equation, task.settings.truncation_number),
-          *task.discretization, task.equation)};
+        return {replicated(with_ground_wave(make_fmm_operator(straight, task.equation,
+                                                              task.settings.truncation_number),
+                                            *straight, task.equation),
+                           task.discretization)};
       }
+
+      const std::shared_ptr<const Discretization> straight;
     };
 
     /** Any of the others for the integrals, and an operator for each of the equation's terms. */
@@ -131,8 +136,10 @@ namespace bragg::internal
         if (bodies)
           result.matrix = result.body_blocks = std::make_shared<BodyBlocks>(*bodies, task.equation);
         else if (name == Method::fmpbem2)
-          result.matrix = make_tree_operator(task.discretization, task.equation, neighbours,
-                                             task.settings.near_truncation_number);
+          result.matrix =
+            replicated(make_tree_operator(task.discretization, task.equation, neighbours,
+                                          task.settings.near_truncation_number),
+                       task.discretization);
         else
           result.matrix = result.near_field =
             std::make_shared<NearField>(task.discretization, task.equation, neighbours);
@@ -312,8 +319,7 @@ namespace bragg::internal
     if (name == Method::bem)
       return std::make_shared<DenseMethod>(task);
     if (name == Method::fmm)
-      return std::make_shared<TreeMethod>(
-        Task{unrolled(task.discretization), task.equation, task.settings});
+      return std::make_shared<TreeMethod>(task);
 
     if (Periodicity(task.discretization->structure).is_oblique())
       throw Error("Solver/Method = " + method_names[static_cast<unsigned int>(name)] +

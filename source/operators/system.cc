@@ -7,6 +7,7 @@
 #include <bragg/operators/reduced_system.h>
 #include <bragg/operators/system.h>
 
+#include <algorithm>
 #include <mutex>
 
 namespace bragg::internal
@@ -99,6 +100,18 @@ namespace bragg::internal
                                                        fading);
         };
     }
+
+    /** Ranks that went different ways would wait for each other for ever. */
+    void
+    check_agreement(const Discretization &discretization, const Plan &plan)
+    {
+      for (const double own : {static_cast<double>(discretization.n_dofs()),
+                               static_cast<double>(plan.method->name), plan.iteration_size})
+        if (const std::vector<double> all = discretization.team().gather(own);
+            !std::equal(all.begin() + 1, all.end(), all.begin()))
+          throw Error("The ranks of one frequency have come to different meshes or methods. Give "
+                      "all of them the same input and the same build of Bragg.");
+    }
   } // namespace
 
   System
@@ -110,12 +123,12 @@ namespace bragg::internal
     const ThreadGuard       guard;
     const Stopwatch         stopwatch;
     const std::vector<Plan> plans = make_plans(discretization, equation, settings);
+    check_agreement(*discretization, plans.front());
     for (std::size_t number = 0; number < plans.size(); ++number)
       {
-        const Plan                   &plan = plans[number];
-        const StorageMethod::Assembly assembly =
-          plan.method->assemble(static_cast<double>(settings.memory_limit) -
-                                plan.bytes(discretization->n_dofs(), smallest_basis_size));
+        const Plan                   &plan     = plans[number];
+        const StorageMethod::Assembly assembly = plan.method->assemble(
+          static_cast<double>(settings.memory_limit) - plan.bytes(smallest_basis_size));
         if (!assembly.matrix)
           continue;
 

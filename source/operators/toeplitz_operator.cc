@@ -1,5 +1,6 @@
 #include <bragg/assembly/blocks.h>
 #include <bragg/assembly/lattice_sum.h>
+#include <bragg/geometry/slab.h>
 #include <bragg/operators/block_convolution.h>
 #include <bragg/operators/dense_operator.h>
 #include <bragg/operators/near_field.h>
@@ -36,11 +37,13 @@ namespace bragg::internal
             }
     };
 
-    Renumbering renumbering;
+    const Discretization &own = discretization.own();
+    const Slab            slab(periodicity.lattice);
+    Renumbering           renumbering;
     for (std::size_t p = 0; p < pieces.size(); ++p)
-      for (const unsigned int site : discretization.structure.pieces[p].sites)
-        renumbering.add(pieces[p].offset + discretization.column(p, site) * pieces[p].size(),
-                        site * cell_size + pieces[p].offset_in_cell, pieces[p].size());
+      for (const unsigned int site : own.structure.pieces[p].sites)
+        renumbering.add(own.pieces[p].offset + own.column(p, site) * pieces[p].size(),
+                        slab.number(site) * cell_size + pieces[p].offset_in_cell, pieces[p].size());
     return renumbered(make_block_convolution(periodicity, cell_size, Precision::full,
                                              BlockSymmetry::none, add_cell_block),
                       renumbering);
@@ -53,6 +56,7 @@ namespace bragg::internal
     const auto        n = static_cast<double>(discretization.n_dofs_per_cell());
     Cost cost = block_convolution_cost(periodicity, n, Precision::full, BlockSymmetry::none);
     cost.assembly_seconds += static_cast<double>(periodicity.n_offsets()) *
+                               largest_share(periodicity.lattice) *
                                LatticeSum::relative_cost(periodicity.lattice) * n * n *
                                seconds_per_entry(discretization, equation) +
                              n * seconds_per_singular_row(discretization, equation);

@@ -117,9 +117,13 @@ namespace bragg::internal
   {
     constexpr double small_bytes = 500e6;
     const auto       share = static_cast<double>(data->solver.operators.memory_limit) / n_threads;
-    if (n_workers == 1 && !data->accuracy && !data->is_estimated && !has_own_plugins &&
-        is_long_sweep(*this, n_threads) && bytes_per_solve <= std::min(small_bytes, share / 10))
-      n_workers = n_side_by_side = n_sharing_memory = n_threads;
+    if (n_workers == 1 && groups.largest() == 1 && !data->accuracy && !data->is_estimated &&
+        !has_own_plugins && is_long_sweep(*this, n_threads) &&
+        bytes_per_solve <= std::min(small_bytes, share / 10))
+      {
+        n_workers = n_side_by_side = n_threads;
+        memory_share               = 1. / n_threads;
+      }
   }
 
   bool

@@ -1,9 +1,9 @@
 #include <bragg/input/documentation.h>
-#include <bragg/model/frequency_solver.h>
 #include <bragg/numerics/blas_kernels.h>
 #include <bragg/numerics/kernels.h>
 #include <bragg/run/band_job.h>
 #include <bragg/run/command_line.h>
+#include <bragg/run/division.h>
 #include <bragg/run/output/text.h>
 #include <bragg/run/program.h>
 #include <bragg/run/summary.h>
@@ -68,9 +68,8 @@ namespace bragg::internal
       if (const int limit = blas_thread_limit(); omp_get_max_threads() > limit)
         {
           if (ranks.is_root())
-            log.write(
-              "Warning: this OpenBLAS is built for " + std::to_string(limit) +
-              " threads at most. To use more cores, share the frequencies among MPI ranks.");
+            log.write("Warning: this OpenBLAS is built for " + std::to_string(limit) +
+                      " threads at most. To use more cores, start several MPI ranks.");
           omp_set_num_threads(limit);
         }
     }
@@ -142,25 +141,18 @@ namespace bragg::internal
       ranks.together([&]() {
         job                      = read_job(command.parameter_file, command.overrides);
         job.data->are_notes_told = true;
-        job.n_workers            = ranks.size;
-
-        // The limit is a node's. Ranks that get no frequency need no share of it.
-        job.n_sharing_memory =
-          std::min<std::size_t>(ranks.size_on_node, job.data->frequencies.size());
-        SolverSettings settings = job.data->solver;
-        settings.operators.memory_limit /= job.n_sharing_memory;
         if (ranks.is_root())
           for (const std::string &note : job.data->notes)
             log.write(note);
-        if (job.data->band_path)
-          return;
+      });
+      if (job.data->band_path)
+        return find_modes(command, job, ranks, log);
 
-        // This refuses a job that is too large, before anything is written.
-        const Problem highest = FrequencySolver(job.data, job.data->frequencies.back(), settings,
-                                                {{}, job.only_receivers})
-                                  .first_problem();
-        SolvePrediction prediction =
-          predict_solve(highest, settings, command.action == Action::validate);
+      // This refuses a job that is too large, before anything is written.
+      Forecast forecast = divide_among_ranks(job, ranks, command.action == Action::validate);
+      ranks.together([&]() {
+        const Problem   &highest    = forecast.problem;
+        SolvePrediction &prediction = forecast.prediction;
         job.share_among_threads(omp_get_max_threads(), prediction.peak_bytes);
         prediction.peak_bytes *= job.n_side_by_side;
         job.expected_mesh        = highest.discretization;
@@ -170,12 +162,12 @@ namespace bragg::internal
         field_files.emplace(job);
         if (!ranks.is_root())
           return;
+        for (const std::string &note : forecast.notes)
+          log.write(note);
         log_summary(job, prediction, *field_files, log);
         if (command.action == Action::validate)
           finish_validation(command, job, prediction, *field_files, log);
       });
-      if (job.data->band_path)
-        return find_modes(command, job, ranks, log);
       return command.action == Action::validate || sweep::run(job, *field_files, ranks, log) ?
                success :
                not_converged;

@@ -40,9 +40,13 @@ namespace bragg::internal
                                        2 * sizeof(Complex) +
                                        (job.output.particle_velocity ? sizeof(ComplexVector3) : 0);
       const std::size_t per_unknown = 4 * sizeof(Complex);
-      const double      evaluation =
-        count_receivers(job) * per_receiver + job.expected_mesh->n_dofs() * per_unknown +
-        3 * (job.expected_store_bytes - job.expected_mesh->n_dofs() * sizeof(Complex));
+      const double      own_share   = static_cast<double>(job.expected_mesh->most_own_dofs()) /
+                               static_cast<double>(job.expected_mesh->n_dofs());
+      const double evaluation =
+        count_receivers(job) * per_receiver +
+        own_share *
+          (job.expected_mesh->n_dofs() * per_unknown +
+           3 * (job.expected_store_bytes - job.expected_mesh->n_dofs() * sizeof(Complex)));
 
       dealii::Utilities::System::MemoryStats kilobytes = {};
       dealii::Utilities::System::get_memory_stats(kilobytes);

@@ -12,6 +12,15 @@ namespace bragg::internal
   unrolled(Problem problem);
 
   /**
+   * Lets each rank that has sites write their field to @p values, which are zero before, and sums
+   * those. @p evaluate gets the problem of these sites alone.
+   */
+  void
+  sum_over_ranks(const Problem                              &problem,
+                 MatrixView                                  values,
+                 const std::function<void(const Problem &)> &evaluate);
+
+  /**
    * The total pressure minus the incident one at points in the fluid, however near to a surface.
    * The gradients are zero unless asked for.
    */

@@ -34,7 +34,7 @@ namespace bragg::internal
   {
     Method method = Method::bem;
 
-    /** The most that the solve holds at one time, beyond the Discretization. */
+    /** The most that a rank holds at one time, beyond the Discretization. */
     double peak_bytes = 0;
 
     std::vector<std::string> notes;
@@ -109,8 +109,9 @@ namespace bragg::internal
     /** Of the residual. The equation's is that of the operator. */
     const double tolerance;
 
-    /** For each unknown of a Stretch, and else empty. */
+    /** For each own unknown of a Stretch, and else empty. */
     ComplexVector window;
+    const bool    is_faded;
 
     mutable std::mutex mutex;
     mutable Equation   equation;

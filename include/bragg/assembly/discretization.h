@@ -6,6 +6,7 @@
 #include <bragg/numerics/kernels.h>
 #include <bragg/numerics/matrix.h>
 
+#include <memory>
 #include <vector>
 
 namespace bragg::internal
@@ -107,6 +108,8 @@ namespace bragg::internal
   /**
    * A structure with its unknowns. A vector holds them by piece, then site, element and
    * collocation point. So each piece's share is a matrix with one column for each of its sites.
+   *
+   * If ranks share the lattice, each knows all of this, but its vectors are those of own().
    */
   class Discretization
   {
@@ -119,6 +122,23 @@ namespace bragg::internal
 
     std::size_t
     n_dofs() const;
+
+    const Team &
+    team() const
+    {
+      return structure.lattice.cut.team;
+    }
+
+    /** The same pieces on this rank's sites, which may be none. Its lattice is not cut. */
+    const Discretization &
+    own() const
+    {
+      return own_slab ? *own_slab : *this;
+    }
+
+    /** The most unknowns that a rank has. */
+    std::size_t
+    most_own_dofs() const;
 
     /** The unknowns of a cell that holds every piece. */
     std::size_t
@@ -178,7 +198,8 @@ namespace bragg::internal
     const std::vector<PieceDofs> pieces;
 
   private:
-    std::vector<std::vector<int>> site_columns;
+    std::vector<std::vector<int>>         site_columns;
+    std::shared_ptr<const Discretization> own_slab;
   };
 } // namespace bragg::internal
 

@@ -4,11 +4,15 @@
 #include <bragg/acoustics/solver.h>
 #include <bragg/linear_algebra.h>
 
+#include <deal.II/base/point.h>
+
 #include <functional>
 #include <string>
 
 namespace bragg::internal
 {
+  class FrequencySolver;
+
   /** Unlike deal.II's assertions, this stays in release builds. */
   void
   check_size(std::size_t found, std::size_t expected, const std::string &name);
@@ -46,6 +50,23 @@ namespace bragg::internal
   make_operator(
     std::size_t                                                                 size,
     const std::function<BoundaryVector(const BoundaryVector &, Transposition)> &product);
+
+  /** The columns are this rank's rows. Throws an Error unless all converge. */
+  Matrix
+  solve_columns(FrequencySolver &core, ConstMatrixView right_hand_sides, Transposition op);
+
+  /** This rank's rows of that of all sources and driven surfaces together. */
+  Matrix
+  common_right_hand_side(FrequencySolver &core);
+
+  /** Given this rank's unknowns, with all surfaces at rest. */
+  ComplexVector
+  scattered_by(FrequencySolver                     &core,
+               ConstMatrixView                      unknowns,
+               const std::vector<dealii::Point<3>> &points);
+
+  std::vector<dealii::Point<3>>
+  points_of(const Discretization &discretization);
 
   /** Throws an Error unless all converged. */
   void

@@ -2,6 +2,7 @@
 #define bragg_geometry_lattice_h
 
 #include <bragg/geometry/motion.h>
+#include <bragg/numerics/team.h>
 
 #include <array>
 
@@ -10,6 +11,12 @@ namespace bragg::internal
   /** The indices of a site along the three lattice vectors, or a difference of such indices. */
   using Index3 = std::array<int, 3>;
 
+  /** Ranks share a lattice in slabs, each of which is a range of the index along one axis. */
+  struct Cut
+  {
+    Team         team;
+    unsigned int axis = 0;
+  };
 
   /** Sites are numbered with the first index running fastest. */
   struct Lattice
@@ -27,6 +34,8 @@ namespace bragg::internal
      */
     double  turn        = 0;
     Vector3 turn_center = {};
+
+    Cut cut = {};
 
     /** How many cells along an infinite direction the geometry looks for neighbours. */
     static constexpr int infinite_reach = 50;

@@ -48,7 +48,7 @@ namespace bragg::internal
     /** For each element, the index of its boundary condition. */
     std::vector<unsigned int> surfaces;
 
-    /** Ascending site numbers. Never empty. */
+    /** Ascending site numbers. Empty only in Discretization::own(). */
     std::vector<unsigned int> sites;
 
     /** The index of the part that the elements come from. */

@@ -12,6 +12,7 @@ namespace bragg::internal::limits
   constexpr unsigned int receivers         = 10'000'000;
   constexpr std::size_t  frequencies       = 100'000;
   constexpr unsigned int truncation_number = 100;
+  constexpr unsigned int ranks             = 1'000'000;
 
   /** In each of the lists of parts, surfaces, sources and receivers. */
   constexpr std::size_t names = 10'000;

@@ -15,6 +15,10 @@ namespace bragg::internal
     Quality         quality;
     double          field_seconds = 0;
 
+    /** That shared the frequency, and the most memory that one of them has had so far. */
+    std::size_t n_ranks    = 0;
+    double      peak_bytes = 0;
+
     /** Whether the solution comes from an earlier run. */
     bool is_reused = false;
 

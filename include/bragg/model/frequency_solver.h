@@ -12,7 +12,8 @@ namespace bragg::internal
     FrequencySolver(const std::shared_ptr<const ModelData> &model,
                     double                                  frequency,
                     SolverSettings                          settings,
-                    const Demand                           &demand = {});
+                    const Demand                           &demand = {},
+                    const Team                             &team   = {});
 
     /** The field of all that makes sound, or with @p each_source that of each source alone. */
     std::shared_ptr<const SolvedField>
@@ -32,6 +33,7 @@ namespace bragg::internal
 
     const std::shared_ptr<const ModelData> model;
     const SolverSettings                   settings;
+    const Cut                              cut;
 
   private:
     class Search;

@@ -23,6 +23,9 @@ namespace bragg::internal
     double                tolerance = 1e-4;
     SolverSettings        solver;
 
+    /** Empty for auto. Only the program uses it: a host forms its own communicators. */
+    std::optional<unsigned int> ranks_per_frequency;
+
     /** In decibels, if it is in force. Degree and tolerance then hold only if they are set. */
     std::optional<double> accuracy;
     bool                  is_degree_set    = false;

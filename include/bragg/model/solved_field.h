@@ -6,7 +6,7 @@
 
 namespace bragg::internal
 {
-  /** The unknowns on one mesh, with a column for each right-hand side. */
+  /** This rank's unknowns on one mesh, with a column for each right-hand side. */
   struct Approximation
   {
     Problem problem;

@@ -1,7 +1,7 @@
 #ifndef bragg_numerics_gmres_h
 #define bragg_numerics_gmres_h
 
-#include <bragg/numerics/matrix.h>
+#include <bragg/numerics/team.h>
 
 #include <functional>
 
@@ -24,7 +24,7 @@ namespace bragg::internal
    * Restarted GMRES with right preconditioning, so that @p goes_on sees the norm of b - A x itself.
    * It starts from @p solutions and leaves its last iterates there, converged or not. Each column
    * has a Krylov space of its own, and all share the products. An empty @p preconditioner is the
-   * identity.
+   * identity. Each rank of the @p team has some rows of the vectors.
    */
   void
   solve_gmres(const BlockProduct                                &matrix,
@@ -32,7 +32,8 @@ namespace bragg::internal
               MatrixView                                         solutions,
               ConstMatrixView                                    right_hand_sides,
               const std::function<bool(const IterationState &)> &goes_on,
-              std::size_t                                        max_basis_size);
+              std::size_t                                        max_basis_size,
+              const Team                                        &team = {});
 
   /** Writes a product to its first argument. */
   using Product = std::function<void(Complex *, const Complex *)>;

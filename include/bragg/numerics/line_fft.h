@@ -4,11 +4,16 @@
 #include <bragg/numerics/precision.h>
 #include <bragg/numerics/types.h>
 
+#include <mutex>
+
 namespace bragg::internal
 {
   /** The smallest length from @p minimum on whose prime factors FFTW is fast for. */
   int
   fast_fft_length(int minimum);
+
+  /** FFTW's planner is not thread-safe. */
+  inline std::mutex fftw_planner_mutex;
 
   enum class FftDirection
   {

@@ -8,6 +8,8 @@ namespace bragg::internal
   /**
    * A square complex matrix, known by its action. Products are const, keep no state and may run
    * at the same time. Source and destination have size() rows each and must not overlap.
+   *
+   * If ranks share it, size() counts this rank's rows, and all take part in one product at a time.
    */
   class Operator
   {

@@ -12,8 +12,14 @@ namespace bragg::internal
    */
   template <typename Body>
   void
-  parallel_for(const std::size_t count, const Body &body)
+  parallel_for(const std::size_t count, const Body &body, const bool is_worth_threads = true)
   {
+    if (!is_worth_threads)
+      {
+        for (std::size_t i = 0; i < count; ++i)
+          body(i);
+        return;
+      }
     std::exception_ptr failure;
 #pragma omp parallel for schedule(dynamic) if (count > 1)
     for (std::size_t i = 0; i < count; ++i)

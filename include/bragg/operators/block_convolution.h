@@ -26,7 +26,7 @@ namespace bragg::internal
 
   /**
    * A multilevel block Toeplitz matrix, plus a Hankel one if there is a mirror axis, embedded in
-   * circulants and stored Fourier-transformed. Its vectors hold one block for each site.
+   * circulants and stored Fourier-transformed. Its vectors hold one block for each own site.
    */
   std::unique_ptr<Operator>
   make_block_convolution(const Periodicity   &periodicity,

@@ -17,7 +17,7 @@ namespace bragg::internal
   {
     std::shared_ptr<const Discretization> discretization;
 
-    /** From the original numbering, the outer one, to that of the bodies. */
+    /** From the original numbering, the outer one, to that of the bodies. Own unknowns only. */
     Renumbering renumbering;
 
     /** Pieces of the cells, each with its layer in the column. */
@@ -30,6 +30,13 @@ namespace bragg::internal
     std::vector<Members>                            members;
     std::vector<Mirrors>                            mirrors;
     std::vector<std::shared_ptr<const SectorBasis>> sectors;
+
+    /** For each body and member, where its first copy starts among all unknowns of the cells. */
+    std::vector<std::vector<std::size_t>> first_dofs;
+
+    /** About how many of a body one rank has. */
+    double
+    n_copies(std::size_t body) const;
   };
 
   /** Dense blocks with more unknowns in a sector take too long to factorize. */

@@ -1,6 +1,7 @@
 #ifndef bragg_operators_far_field_h
 #define bragg_operators_far_field_h
 
+#include <bragg/geometry/slab.h>
 #include <bragg/numerics/sector_matrix.h>
 #include <bragg/operators/block_convolution.h>
 #include <bragg/operators/far_field_basis.h>
@@ -9,7 +10,7 @@ namespace bragg::internal
 {
   /**
    * U K V: the interactions of all cells that are not near each other. A vector of moments holds
-   * rank() of them for each site.
+   * rank() of them for each own site.
    */
   class FarField
   {
@@ -48,15 +49,15 @@ namespace bragg::internal
       return factors[op == Transposition::none ? 1 : 0];
     }
 
-    /** Where the moments of each of the piece's sites start, for one vector after another. */
+    /** Where the moments of the piece's own sites start, for one vector after another. */
     template <typename Number>
     std::vector<Number *>
     columns(const std::size_t piece, const BasicMatrixView<Number> moments) const
     {
       std::vector<Number *> starts;
       for (std::size_t j = 0; j < moments.n_columns; ++j)
-        for (const unsigned int site : discretization->structure.pieces[piece].sites)
-          starts.push_back(&moments(site * rank(), j));
+        for (const unsigned int site : discretization->own().structure.pieces[piece].sites)
+          starts.push_back(&moments(slab.number(site) * rank(), j));
       return starts;
     }
 
@@ -84,6 +85,7 @@ namespace bragg::internal
 
   private:
     const std::array<Factors, 2> factors;
+    const Slab                   slab;
   };
 } // namespace bragg::internal
 

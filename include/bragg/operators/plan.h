@@ -33,9 +33,9 @@ namespace bragg::internal
     double
     seconds() const;
 
-    /** With the given number of Krylov vectors. */
+    /** On one rank, with the given number of Krylov vectors. */
     double
-    bytes(std::size_t n_dofs, double basis_size) const;
+    bytes(double basis_size) const;
   };
 
   /** A plan fits the memory if it leaves room for this many Krylov vectors. */

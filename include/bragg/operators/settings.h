@@ -35,6 +35,13 @@ namespace bragg::internal
   inline const std::vector<std::string> preconditioner_names = {"auto", "none", "patch", "cell",
                                                                 "column"};
 
+  /** Whether ranks divide its time and memory. With the others, each holds the whole near field. */
+  inline bool
+  is_divided_by_ranks(const Method method)
+  {
+    return method == Method::pbem || method == Method::fmpbem || method == Method::lowrank;
+  }
+
   /** How to store an operator and precondition it. */
   struct OperatorSettings
   {

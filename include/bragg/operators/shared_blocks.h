@@ -11,10 +11,12 @@ namespace bragg::internal
   class SharedBlocks
   {
   public:
-    /** The pieces' bases have the same mirrors, which the blocks share. */
+    /** The pieces' bases have the same mirrors, which the blocks share. All pairs are among the
+     * neighbours'. */
     static std::unique_ptr<SharedBlocks>
     create(std::shared_ptr<const Discretization> discretization,
            std::vector<SectorMatrix::Basis>      bases,
+           const std::vector<Neighbour>         &neighbours,
            std::size_t                           n_blocks,
            Precision                             precision);
 

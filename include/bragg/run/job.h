@@ -2,6 +2,7 @@
 #define bragg_run_job_h
 
 #include <bragg/model/model_data.h>
+#include <bragg/run/sweep/groups.h>
 
 #include <filesystem>
 
@@ -77,10 +78,14 @@ namespace bragg::internal
     std::shared_ptr<const Discretization> expected_mesh;
     std::size_t                           expected_store_bytes = 1;
 
-    /** The frequencies that are solved at once: in all, in this process, and on this node. */
-    unsigned int n_workers        = 1;
-    unsigned int n_side_by_side   = 1;
-    unsigned int n_sharing_memory = 1;
+    sweep::Groups groups;
+
+    /** The frequencies that are solved at once: in all, and in this process. */
+    unsigned int n_workers      = 1;
+    unsigned int n_side_by_side = 1;
+
+    /** Of Solver/Memory limit, for one solve on this rank. */
+    double memory_share = 1;
 
     /** Every effective value, as a parameter file that runs again from any directory. */
     std::string effective_parameters;

@@ -50,7 +50,8 @@ namespace bragg::internal::output
   std::string
   FieldFiles::Series::file_name(const double frequency) const
   {
-    return "fields/" + name + (frequency == 0 ? "" : '_' + number(frequency) + "Hz") + ".vtu";
+    return "fields/" + name + (frequency == 0 ? "" : '_' + number(frequency) + "Hz") +
+           (n_pieces > 1 ? ".pvtu" : ".vtu");
   }
 
   FieldFiles::FieldFiles(const Job &job)
@@ -68,8 +69,11 @@ namespace bragg::internal::output
         else
           {
             surface_bytes = SurfaceGrid{job, *job.expected_mesh}.field_bytes();
-            all_series.push_back(
-              {"surface", "Surface", surface_frequencies(job, surface_bytes), {}});
+            all_series.push_back({"surface",
+                                  "Surface",
+                                  surface_frequencies(job, surface_bytes),
+                                  {},
+                                  job.groups.largest()});
           }
       }
     for (std::size_t s = 0; s < job.data->receivers.size(); ++s)
@@ -124,15 +128,21 @@ namespace bragg::internal::output
       names.push_back(series.name + ".pvd");
     for (const Series &series : all_series)
       for (const double frequency : series.frequencies)
-        names.push_back(series.file_name(frequency));
+        {
+          names.push_back(series.file_name(frequency));
+          for (int rank = 0; rank < series.n_pieces && series.n_pieces > 1; ++rank)
+            names.push_back(piece_path(series.file_name(frequency), rank));
+        }
     return names;
   }
 
   void
   FieldFiles::write_frequency(const FrequencyResult &result, const SolvedField *field) const
   {
+    const bool leads = field == nullptr || field->main.problem.discretization->team().rank == 0;
     for (const Series &series : all_series)
-      if (job.data->bands.empty() && series.has(result.frequency) && (series.set || field))
+      if (job.data->bands.empty() && series.has(result.frequency) &&
+          (series.set ? leads : field != nullptr))
         {
           const std::filesystem::path path =
             job.output.directory / series.file_name(result.frequency);
@@ -151,8 +161,8 @@ namespace bragg::internal::output
               SurfaceGrid{job, *problem.discretization}.write(
                 path, label, pressures,
                 problem.has_solids() && !label.is_energy_sum ?
-                  surface_displacements(problem, unknowns.view()) :
-                  std::array<ComplexVector, 3>());
+                  std::optional(surface_displacements(problem, unknowns.view())) :
+                  std::nullopt);
             }
         }
   }

@@ -26,8 +26,19 @@ namespace bragg::internal::output
   } // namespace
 
   File::File(std::filesystem::path path)
+    : File(std::move(path), O_CREAT | O_TRUNC)
+  {
+  }
+
+  File
+  File::join(std::filesystem::path path)
+  {
+    return {std::move(path), 0};
+  }
+
+  File::File(std::filesystem::path path, const int flags)
     : path(std::move(path))
-    , descriptor(::open(this->path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666))
+    , descriptor(::open(this->path.c_str(), O_WRONLY | O_CLOEXEC | flags, 0666))
   {
     if (descriptor < 0)
       throw_write_error(this->path);

@@ -222,6 +222,12 @@ namespace bragg::internal::output
     }
   } // namespace
 
+  std::filesystem::path
+  piece_path(std::filesystem::path index, const int rank)
+  {
+    return index.replace_extension(std::to_string(rank) + ".vtu");
+  }
+
   std::size_t
   SurfaceGrid::field_bytes() const
   {
@@ -235,13 +241,35 @@ namespace bragg::internal::output
   }
 
   void
-  SurfaceGrid::write(const std::filesystem::path        &path,
-                     const FieldLabel                   &label,
-                     const std::vector<ComplexVector>   &pressures,
-                     const std::array<ComplexVector, 3> &displacements) const
+  SurfaceGrid::write(const std::filesystem::path                       &path,
+                     const FieldLabel                                  &label,
+                     const std::vector<ComplexVector>                  &pressures,
+                     const std::optional<std::array<ComplexVector, 3>> &displacements) const
   {
-    const Structure      &structure = discretization.structure;
-    const auto            grid      = sample(discretization, job.data->interiors.wettings);
+    const bool               has_pieces = path.extension() == ".pvtu";
+    const Team              &team       = discretization.team();
+    std::vector<std::string> pieces;
+    for (int rank = 0; rank < team.size; ++rank)
+      pieces.push_back(piece_path(path, rank).filename());
+    std::string index;
+    team.together([&]() {
+      index = write_own(has_pieces ? piece_path(path, team.rank) : path, label, pressures,
+                        displacements, pieces);
+    });
+    if (has_pieces && team.rank == 0)
+      write_atomically(path, index);
+  }
+
+  std::string
+  SurfaceGrid::write_own(const std::filesystem::path                       &path,
+                         const FieldLabel                                  &label,
+                         const std::vector<ComplexVector>                  &pressures,
+                         const std::optional<std::array<ComplexVector, 3>> &displacements,
+                         const std::vector<std::string>                    &pieces) const
+  {
+    const Discretization &own       = discretization.own();
+    const Structure      &structure = own.structure;
+    const auto            grid      = sample(own, job.data->interiors.wettings);
     const Repeated<Node> &nodes     = grid.first;
     const Repeated<Cell> &cells     = grid.second;
 
@@ -250,9 +278,9 @@ namespace bragg::internal::output
     file.add_names("surface_names", names_of(job.data->surfaces));
     const auto value = [&](const ComplexVector &values, const std::size_t i) {
       const auto [node, piece, column] = nodes[i];
-      return std::inner_product(
-        node.shape_values->begin(), node.shape_values->end(),
-        &discretization.columns(piece, values.data())(node.first_dof, column), Complex());
+      return std::inner_product(node.shape_values->begin(), node.shape_values->end(),
+                                &own.columns(piece, values.data())(node.first_dof, column),
+                                Complex());
     };
     const auto pressure = [&](const std::size_t i) { return value(pressures[0], i); };
     const auto site     = [&](const auto &place) {
@@ -270,13 +298,13 @@ namespace bragg::internal::output
         return sum;
       });
     for (const bool is_real : {true, false})
-      if (!displacements[0].empty())
+      if (displacements)
         file.add_array<float>("PointData", is_real ? "u_re" : "u_im", file.n_points,
                               [&](const std::size_t i) {
                                 Vector3 result;
                                 for (unsigned int d = 0; d < 3; ++d)
                                   {
-                                    const Complex component = value(displacements[d], i);
+                                    const Complex component = value((*displacements)[d], i);
                                     result[d] = is_real ? component.real() : component.imag();
                                   }
                                 return result;
@@ -306,6 +334,7 @@ namespace bragg::internal::output
     add_label("site", [&](const std::size_t c) { return site(cells[c]); });
     add_label("surface", [&](const std::size_t c) { return cells[c].thing.surface; });
     file.commit();
+    return file.index_of(pieces);
   }
 
   void

@@ -180,7 +180,8 @@ namespace bragg::internal::output
         rows.add(number(cost, 6));
       rows.add(result.is_reused, number(result.quality.error_db, 6),
                number(result.quality.estimate_seconds, 6), result.quality.is_interpolated,
-               number(result.quality.interpolation_db, 6));
+               number(result.quality.interpolation_db, 6), result.n_ranks,
+               number(result.peak_bytes / 1e6, 6));
       rows.end_row();
     }
 
@@ -216,7 +217,7 @@ namespace bragg::internal::output
       result.push_back({"statistics.csv",
                         "frequency_hz,method,unknowns,iterations,residual,converged,assembly_s,"
                         "matvec_s,solve_s,field_s,operator_mb,reused,error_db,estimate_s,"
-                        "interpolated,interpolation_db",
+                        "interpolated,interpolation_db,ranks,peak_mb",
                         add_statistics});
       return result;
     }

@@ -78,9 +78,10 @@ namespace bragg::internal::output
                     "\n<AppendedData encoding=\"raw\">\n_");
         data_start = file.size();
       }
-    sections[section] += "<DataArray" + xml_attribute("type", type) + xml_attribute("Name", name) +
-                         xml_attribute("NumberOfComponents", std::to_string(n_components)) +
-                         xml_attribute("format", "appended") +
+    const std::string kind = xml_attribute("type", type) + xml_attribute("Name", name) +
+                             xml_attribute("NumberOfComponents", std::to_string(n_components));
+    index_sections['P' + section] += "<PDataArray" + kind + "/>\n";
+    sections[section] += "<DataArray" + kind + xml_attribute("format", "appended") +
                          xml_attribute("offset", std::to_string(file.size() - data_start)) + "/>\n";
   }
 
@@ -134,5 +135,18 @@ namespace bragg::internal::output
     file.overwrite(0, xml);
     file.append("\n</AppendedData>\n</VTKFile>\n");
     file.commit(false);
+  }
+
+  std::string
+  VtuFile::index_of(const std::vector<std::string> &pieces) const
+  {
+    std::string xml = "<?xml version=\"1.0\"?>\n<VTKFile type=\"PUnstructuredGrid\" "
+                      "version=\"1.0\">\n<PUnstructuredGrid GhostLevel=\"0\">\n";
+    for (const auto &[tag, arrays] : index_sections)
+      if (tag != "PCells")
+        xml += '<' + tag + ">\n" + arrays + "</" + tag + ">\n";
+    for (const std::string &piece : pieces)
+      xml += "<Piece" + xml_attribute("Source", piece) + "/>\n";
+    return xml + "</PUnstructuredGrid>\n</VTKFile>\n";
   }
 } // namespace bragg::internal::output

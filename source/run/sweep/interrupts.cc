@@ -4,15 +4,16 @@
 
 #include <atomic>
 #include <csignal>
-#include <string_view>
+#include <cstring>
+#include <initializer_list>
 
 namespace bragg::internal::sweep
 {
   namespace
   {
-    std::atomic<int>  pending_signal = 0;
-    std::atomic<bool> is_deferred    = false;
-    std::atomic<bool> has_last_words = false;
+    std::atomic<int>          pending_signal = 0;
+    std::atomic<bool>         is_deferred    = false;
+    std::atomic<const char *> last_words     = nullptr;
 
     /** Dies of the signal itself, so that a shell's loop over runs stops too. */
     void
@@ -21,10 +22,8 @@ namespace bragg::internal::sweep
       const int signal = pending_signal;
       if (signal == 0)
         return;
-      constexpr std::string_view message =
-        "\nInterrupted. The same command goes on with the frequencies that are missing.\n";
-      if (has_last_words.exchange(false)) [[maybe_unused]]
-        const ssize_t written = ::write(STDERR_FILENO, message.data(), message.size());
+      if (const char *message = last_words.exchange(nullptr)) [[maybe_unused]]
+        const ssize_t written = ::write(STDERR_FILENO, message, std::strlen(message));
       std::signal(signal, SIG_DFL);
       sigset_t signals;
       sigfillset(&signals);
@@ -44,9 +43,16 @@ namespace bragg::internal::sweep
   } // namespace
 
   void
-  handle_signals(const bool tell_the_user)
+  handle_signals(const int rank, const int n_ranks)
   {
-    has_last_words = tell_the_user;
+    // A launcher ends the others like this when one rank dies, which may be the root.
+    if (n_ranks == 1)
+      last_words =
+        "\nInterrupted. The same command goes on with the frequencies that are missing.\n";
+    else if (rank < 2)
+      last_words = "\nInterrupted, or a rank was killed, as happens when memory runs out. The "
+                   "finished frequencies are stored. The same command goes on with those that are "
+                   "missing, on any number of ranks.\n";
     std::signal(SIGXFSZ, SIG_IGN);
     std::signal(SIGPIPE, SIG_IGN);
     for (const int signal : {SIGINT, SIGTERM, SIGHUP})

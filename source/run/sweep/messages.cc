@@ -32,9 +32,9 @@ namespace bragg::internal::sweep
                   value.near_surface);
       else if constexpr (std::is_same_v<Plain, FrequencyResult>)
         visit_all(value.frequency, value.statistics, value.quality, value.field_seconds,
-                  value.is_reused, value.surface_energy, value.shares, value.receivers,
-                  value.diffuser.scattering, value.diffuser.energies, value.diffuser.plate_energies,
-                  value.absorbed_powers);
+                  value.n_ranks, value.peak_bytes, value.is_reused, value.surface_energy,
+                  value.shares, value.receivers, value.diffuser.scattering, value.diffuser.energies,
+                  value.diffuser.plate_energies, value.absorbed_powers);
       else if constexpr (std::is_same_v<Plain, ReceiverValues>)
         visit_all(value.pressure, value.incident, value.velocity, value.energy,
                   value.incident_energy);

@@ -1,5 +1,6 @@
 #include <bragg/error.h>
 #include <bragg/input/machine_limits.h>
+#include <bragg/numerics/communicator.h>
 #include <bragg/run/sweep/ranks.h>
 
 #include <mpi.h>
@@ -99,8 +100,7 @@ namespace bragg::internal::sweep
       refuse_rival_tasks();
     if (uses_mpi)
       {
-        int thread_support = 0;
-        MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &thread_support);
+        MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &thread_support);
         if (thread_support < MPI_THREAD_SERIALIZED)
           throw Error("This MPI library does not work with threads. Run bragg without a launcher.");
         MPI_Comm_rank(MPI_COMM_WORLD, &rank);
@@ -108,12 +108,18 @@ namespace bragg::internal::sweep
 
         MPI_Comm node = MPI_COMM_NULL;
         MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+        int size_on_node = 1;
         MPI_Comm_size(node, &size_on_node);
+        on_node.resize(size_on_node);
+        MPI_Allgather(&rank, 1, MPI_INT, on_node.data(), 1, MPI_INT, node);
         cores = share_of_cores(node);
         MPI_Comm_free(&node);
+        everyone = team_of(MPI_COMM_WORLD);
       }
-    core_share = std::max(
-      1, static_cast<int>(std::min(cores, std::ceil(processor_quota()) / size_on_node) + 1e-6));
+    core_share =
+      std::max(1, static_cast<int>(std::min(cores, std::ceil(processor_quota()) /
+                                                     static_cast<double>(on_node.size())) +
+                                   1e-6));
   }
 
   Ranks::~Ranks()
@@ -128,26 +134,31 @@ namespace bragg::internal::sweep
     if (size == 1)
       return step();
 
-    std::string message;
-    int         failed_rank = size;
-    try
-      {
-        step();
-      }
-    catch (const std::exception &error)
-      {
-        message = describe(error) + (is_root() ? "" : " (On rank " + std::to_string(rank) + ".)");
-        failed_rank = rank;
-      }
-    MPI_Allreduce(MPI_IN_PLACE, &failed_rank, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
-    if (failed_rank == size)
-      return;
+    everyone.together([&]() {
+      try
+        {
+          step();
+        }
+      catch (const std::exception &error)
+        {
+          throw Error(describe(error) +
+                      (is_root() ? "" : " (On rank " + std::to_string(rank) + ".)"));
+        }
+    });
+  }
 
-    int length = chunk_length(message, 0);
-    MPI_Bcast(&length, 1, MPI_INT, failed_rank, MPI_COMM_WORLD);
-    message.resize(length);
-    MPI_Bcast(message.data(), length, MPI_CHAR, failed_rank, MPI_COMM_WORLD);
-    throw Error(message);
+  Team
+  Ranks::form_team(const Groups &groups) const
+  {
+    if (groups.largest() == 1)
+      return {};
+    // On the root, one thread solves while another hands out the frequencies.
+    if (thread_support < MPI_THREAD_MULTIPLE)
+      throw Error("This MPI library lacks MPI_THREAD_MULTIPLE, so ranks cannot share a frequency. "
+                  "Set Solver/Ranks per frequency = 1.");
+    MPI_Comm handle = MPI_COMM_NULL;
+    MPI_Comm_split(MPI_COMM_WORLD, groups.group_of(rank).value_or(MPI_UNDEFINED), rank, &handle);
+    return handle == MPI_COMM_NULL ? Team() : team_of(Communicator(handle).handle);
   }
 
   void

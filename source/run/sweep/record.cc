@@ -1,3 +1,4 @@
+#include <bragg/model/cut.h>
 #include <bragg/model/endless.h>
 #include <bragg/run/sweep/record.h>
 
@@ -28,19 +29,19 @@ namespace bragg::internal::sweep
     void
     describe(const ModelData     &model,
              const Approximation &approximation,
+             const bool           is_as_drawn,
              std::vector<double> &numbers)
     {
       if (const auto &stretch = approximation.problem.stretch)
         numbers.insert(numbers.end(), stretch->marks.begin(), stretch->marks.end());
       const Problem             problem = on_period(approximation.problem);
-      const bool                is_own  = problem.discretization == model.discretization;
       const std::vector<Piece> &pieces  = problem.discretization->structure.pieces;
       if (problem.has_solids())
         append(numbers, problem.solid_level);
       append(numbers, problem.tolerance, problem.coupling.rule, problem.coupling.value.real(),
              problem.coupling.value.imag(), approximation.unknowns.n_columns(),
-             is_own ? 0 : pieces.size());
-      if (is_own)
+             is_as_drawn ? 0 : pieces.size());
+      if (is_as_drawn)
         return;
 
       std::map<unsigned int, std::size_t> examples;
@@ -121,7 +122,7 @@ namespace bragg::internal::sweep
       }
 
       Approximation
-      approximation(const ModelData &model, const double frequency)
+      approximation(const ModelData &model, const double frequency, const Cut &cut)
       {
         Stretch::Marks marks = {};
         for (int &mark : marks)
@@ -130,12 +131,12 @@ namespace bragg::internal::sweep
         const double       tolerance   = real();
         const Coupling     coupling{static_cast<Coupling::Rule>(whole()), {real(), real()}};
         const unsigned int n_columns = whole();
-        Problem            problem   = model.problem(frequency, mesh(model), tolerance);
-        problem.coupling             = coupling;
-        problem.solid_level          = static_cast<int>(solid_level);
+        Problem            problem = shared(model.problem(frequency, mesh(model), tolerance), cut);
+        problem.coupling           = coupling;
+        problem.solid_level        = static_cast<int>(solid_level);
         if (model.has_stretch)
           problem = on_stretch(problem, marks);
-        return {problem, Matrix(problem.discretization->n_dofs(), n_columns)};
+        return {problem, Matrix(problem.discretization->own().n_dofs(), n_columns)};
       }
 
     private:
@@ -153,9 +154,9 @@ namespace bragg::internal::sweep
     if (field.at_receivers)
       for (const Excitation &monopole : field.at_receivers->fields)
         append(numbers, monopole.positions[0].x, monopole.positions[0].y, monopole.positions[0].z);
-    describe(*field.model, field.main, numbers);
+    describe(*field.model, field.main, !field.model->accuracy, numbers);
     if (field.companion)
-      describe(*field.model, *field.companion, numbers);
+      describe(*field.model, *field.companion, false, numbers);
     return numbers;
   }
 
@@ -163,12 +164,13 @@ namespace bragg::internal::sweep
   restore_field(const std::shared_ptr<const ModelData> &model,
                 const double                            frequency,
                 const std::vector<double>              &description,
-                const ComplexVector                    &unknowns)
+                const Team                             &team)
   {
-    const Problem drawn = model->problem(frequency);
+    const Cut     cut   = choose_cut(*model, team);
+    const Problem drawn = shared(model->problem(frequency), cut);
     SolvedField   field{model, {}};
     if (description.empty())
-      field.main = {drawn, Matrix(drawn.discretization->n_dofs(), 1)};
+      field.main = {drawn, Matrix(drawn.discretization->own().n_dofs(), 1)};
     else
       {
         Reader reader(description);
@@ -184,9 +186,9 @@ namespace bragg::internal::sweep
               if (norm(reader.point() - monopole.positions[0]) != 0)
                 return std::nullopt;
           }
-        field.main = reader.approximation(*model, frequency);
+        field.main = reader.approximation(*model, frequency, cut);
         if (field.companion_share > 0)
-          field.companion = reader.approximation(*model, frequency);
+          field.companion = reader.approximation(*model, frequency, cut);
         if (model->has_stretch && (!is_covered(*model, field.main.problem) ||
                                    (model->is_estimated && field.companion &&
                                     !is_covered(*model, field.companion->problem))))
@@ -194,18 +196,10 @@ namespace bragg::internal::sweep
       }
     field.excitations = make_excitations(*model, drawn, field.line_level);
 
-    std::vector<MatrixView> blocks = {field.main.unknowns.view()};
-    if (field.companion)
-      blocks.push_back(field.companion->unknowns.view());
-    std::size_t n_taken = 0;
-    for (const MatrixView &block : blocks)
-      {
-        const std::size_t size = block.n_rows * block.n_columns;
-        if (block.n_columns != field.columns().fields.size() || n_taken + size > unknowns.size())
-          return std::nullopt;
-        std::copy_n(&unknowns[n_taken], size, block.data);
-        n_taken += size;
-      }
+    const std::size_t n_columns = field.columns().fields.size();
+    if (field.main.unknowns.n_columns() != n_columns ||
+        (field.companion && field.companion->unknowns.n_columns() != n_columns))
+      return std::nullopt;
     return field;
   }
 } // namespace bragg::internal::sweep

@@ -17,6 +17,36 @@ namespace bragg::internal::sweep
   {
     constexpr int root = 0;
 
+    std::string
+    describe_on(const Ranks &ranks, const std::exception &error)
+    {
+      return describe(error) + " (On rank " + std::to_string(ranks.rank) + ".)";
+    }
+
+    /** A group's leader passes on each task, and the end of the sweep. */
+    void
+    tell_members(const Worker &worker, const Ranks &ranks, const Reply &task)
+    {
+      for (int member = 1; member < worker.team.size; ++member)
+        ranks.send(ranks.rank + member, pack(task));
+    }
+
+    // After an error, this and the next function wait until the root ends all processes.
+    void
+    work_for_leader(const Worker &worker, const Ranks &ranks)
+    {
+      const auto ignore = [](const std::string &) {};
+      while (const auto task = unpack<Reply>(ranks.receive(ranks.rank - worker.team.rank)))
+        try
+          {
+            worker.run(*task, ignore, ignore);
+          }
+        catch (const std::exception &error)
+          {
+            ranks.send(root, pack(Request{{}, describe_on(ranks, error)}));
+          }
+    }
+
     void
     work_for_root(const Worker &worker, const Ranks &ranks)
     {
@@ -24,9 +54,9 @@ namespace bragg::internal::sweep
       while (true)
         {
           ranks.send(root, pack(request));
-          request = {};
-          // After an error, this waits until the root ends all processes.
+          request         = {};
           const auto task = unpack<Reply>(ranks.receive(root));
+          tell_members(worker, ranks, task);
           if (!task)
             return;
           try
@@ -39,7 +69,7 @@ namespace bragg::internal::sweep
             }
           catch (const std::exception &error)
             {
-              request.error = describe(error) + " (On rank " + std::to_string(ranks.rank) + ".)";
+              request.error = describe_on(ranks, error);
             }
         }
     }
@@ -47,15 +77,19 @@ namespace bragg::internal::sweep
     void
     work_on_root(const Worker            &worker,
                  Coordinator             &coordinator,
+                 const Ranks             &ranks,
                  output::Log             &log,
                  const std::atomic<bool> &must_stop = false)
     {
       for (Coordinator::Offer offer; !must_stop && (offer.task || !offer.is_final);
            offer = coordinator.next_task())
         if (offer.task)
-          coordinator.deliver(worker.run(
-            *offer.task, [&](const std::string &note) { coordinator.note(note); },
-            [&](const std::string &activity) { log.set_activity(activity); }));
+          {
+            tell_members(worker, ranks, offer.task);
+            coordinator.deliver(worker.run(
+              *offer.task, [&](const std::string &note) { coordinator.note(note); },
+              [&](const std::string &activity) { log.set_activity(activity); }));
+          }
         else
           std::this_thread::sleep_for(std::chrono::milliseconds(2));
     }
@@ -64,6 +98,7 @@ namespace bragg::internal::sweep
     void
     work_side_by_side(const Worker      &worker,
                       Coordinator       &coordinator,
+                      const Ranks       &ranks,
                       output::Log       &log,
                       const unsigned int n_threads)
     {
@@ -72,7 +107,7 @@ namespace bragg::internal::sweep
         omp_set_num_threads(1);
         try
           {
-            work_on_root(worker, coordinator, log, must_stop);
+            work_on_root(worker, coordinator, ranks, log, must_stop);
           }
         catch (...)
           {
@@ -87,14 +122,16 @@ namespace bragg::internal::sweep
         thread.get();
     }
 
-    /** Returns when every other rank has been told that the sweep is over, or on request. */
+    /** Returns when all groups have ended, or on request. Any rank may report an error. */
     void
     serve_other_ranks(Coordinator             &coordinator,
                       const Ranks             &ranks,
+                      const int                n_groups,
+                      const std::atomic<bool> &is_root_working,
                       const std::atomic<bool> &must_stop)
     {
       std::vector<int> idle;
-      for (int n_working = ranks.size - 1; n_working > 0 && !must_stop;)
+      for (int n_working = n_groups - 1; (n_working > 0 || is_root_working) && !must_stop;)
         if (const Coordinator::Offer offer =
               idle.empty() ? Coordinator::Offer() : coordinator.next_task();
             offer.is_final)
@@ -121,6 +158,7 @@ namespace bragg::internal::sweep
     lead_other_ranks(const Worker &worker,
                      Coordinator  &coordinator,
                      const Ranks  &ranks,
+                     const int     n_groups,
                      output::Log  &log)
     {
       const auto end_all = [&](const std::string &message) {
@@ -129,13 +167,14 @@ namespace bragg::internal::sweep
         ranks.abort();
       };
 
-      std::atomic<bool> must_stop = false;
+      std::atomic<bool> must_stop       = false;
+      std::atomic<bool> is_root_working = true;
       std::thread       server([&]() {
         // It plans the rounds, and must keep to this rank's share of the cores.
         omp_set_num_threads(1);
         try
           {
-            serve_other_ranks(coordinator, ranks, must_stop);
+            serve_other_ranks(coordinator, ranks, n_groups, is_root_working, must_stop);
           }
         catch (const std::exception &error)
           {
@@ -146,7 +185,9 @@ namespace bragg::internal::sweep
       std::string failure;
       try
         {
-          work_on_root(worker, coordinator, log);
+          work_on_root(worker, coordinator, ranks, log);
+          tell_members(worker, ranks, {});
+          is_root_working = false;
           log.set_activity("waiting for the other ranks");
         }
       catch (const std::exception &error)
@@ -157,14 +198,16 @@ namespace bragg::internal::sweep
       server.join();
       if (must_stop)
         end_all(failure);
+      for (int rank = 1; rank < ranks.size; ++rank)
+        ranks.send(rank, {});
     }
   } // namespace
 
   bool
   run(const Job &job, const output::FieldFiles &field_files, const Ranks &ranks, output::Log &log)
   {
-    handle_signals(ranks.is_root());
-    const Worker               worker(job, field_files);
+    handle_signals(ranks.rank, ranks.size);
+    const Worker               worker(job, field_files, ranks.form_team(job.groups));
     std::optional<Coordinator> coordinator;
     ranks.together([&]() {
       if (ranks.is_root())
@@ -172,18 +215,23 @@ namespace bragg::internal::sweep
     });
     if (!coordinator)
       {
-        work_for_root(worker, ranks);
+        if (worker.team.rank > 0)
+          work_for_leader(worker, ranks);
+        else if (job.groups.group_of(ranks.rank))
+          work_for_root(worker, ranks);
+        // A launcher may fail to end a rank that is already in MPI_Finalize.
+        ranks.receive(root);
         return true;
       }
 
     {
       const output::Progress progress(log);
       if (job.n_side_by_side > 1)
-        work_side_by_side(worker, *coordinator, log, job.n_side_by_side);
+        work_side_by_side(worker, *coordinator, ranks, log, job.n_side_by_side);
       else if (ranks.size == 1)
-        work_on_root(worker, *coordinator, log);
+        work_on_root(worker, *coordinator, ranks, log);
       else
-        lead_other_ranks(worker, *coordinator, ranks, log);
+        lead_other_ranks(worker, *coordinator, ranks, job.groups.count(), log);
     }
     return coordinator->finish();
   }

@@ -1,10 +1,13 @@
 #include <bragg/model/frequency_solver.h>
 #include <bragg/model/interpolated_quantities.h>
+#include <bragg/numerics/communicator.h>
 #include <bragg/numerics/large_array.h>
 #include <bragg/numerics/stopwatch.h>
 #include <bragg/run/output/text.h>
 #include <bragg/run/sweep/worker.h>
 #include <bragg/solver.h>
+
+#include <deal.II/base/utilities.h>
 
 namespace bragg::internal::sweep
 {
@@ -20,9 +23,10 @@ namespace bragg::internal::sweep
           const Fingerprinter                    &fingerprinter,
           const std::shared_ptr<const ModelData> &model,
           const Task                             &task,
+          const Team                             &team,
           const bool                              only_receivers)
     {
-      std::optional<SolvedField> field = store.load(model, task.frequency, fingerprinter);
+      std::optional<SolvedField> field = store.load(model, task.frequency, fingerprinter, team);
       if (!field || (model->is_estimated && !field->companion) ||
           (field->at_receivers && !only_receivers))
         return nullptr;
@@ -32,8 +36,9 @@ namespace bragg::internal::sweep
     }
   } // namespace
 
-  Worker::Worker(const Job &job, const FieldFiles &field_files)
-    : job(job)
+  Worker::Worker(const Job &job, const FieldFiles &field_files, Team team)
+    : team(std::move(team))
+    , job(job)
     , field_files(field_files)
     , store(job.output.directory)
     , fingerprinter(*job.data)
@@ -47,14 +52,16 @@ namespace bragg::internal::sweep
     const auto        monitor = [&](const unsigned int step, const double residual) {
       activity(name + ": iteration " + std::to_string(step) + ", residual " + number(residual, 2));
     };
+    const std::optional<MPI_Comm> communicator =
+      team.communicator ? std::optional(team.communicator->handle) : std::nullopt;
     activity(name + ": assembling");
     try
       {
-        const auto solution =
-          std::make_shared<bragg::Solution>(Solver(*job.model, task.frequency,
-                                                   {note, monitor, true, 1. / job.n_sharing_memory,
-                                                    task.level_accuracy, job.only_receivers})
-                                              .solve());
+        const auto solution = std::make_shared<bragg::Solution>(
+          Solver(*job.model, task.frequency,
+                 {note, monitor, true, job.memory_share, task.level_accuracy, job.only_receivers,
+                  communicator})
+            .solve());
         return_free_memory();
         return {solution, &solution->data()};
       }
@@ -70,12 +77,15 @@ namespace bragg::internal::sweep
     const std::shared_ptr<const ModelData> &plate = job.data->diffuser->plate;
     const Store                             plates(job.output.directory, "store/plate");
     const Fingerprinter                     own_fingerprinter(*plate);
-    if (Field field =
-          task.stored_version > 0 ? reuse(plates, own_fingerprinter, plate, task, false) : nullptr)
+    if (Field field = task.stored_version > 0 ?
+                        reuse(plates, own_fingerprinter, plate, task, team, false) :
+                        nullptr)
       return field;
-    SolverSettings settings = plate->solver;
-    settings.operators.memory_limit /= job.n_sharing_memory;
-    Field field = FrequencySolver(plate, task.frequency, settings, {task.level_accuracy}).solve();
+    SolverSettings settings         = plate->solver;
+    settings.operators.memory_limit = static_cast<std::size_t>(
+      job.memory_share * static_cast<double>(settings.operators.memory_limit));
+    Field field =
+      FrequencySolver(plate, task.frequency, settings, {task.level_accuracy}, team).solve();
     std::filesystem::create_directories(job.output.directory / "store/plate");
     plates.save(*field, own_fingerprinter(task.frequency, Store::version), task.room / 2);
     return field;
@@ -89,8 +99,8 @@ namespace bragg::internal::sweep
     Field           field;
     if (task.stored_version > 0)
       field = is_of_old_defaults ?
-                reuse(store, Fingerprinter(*job.of_format_1), job.of_format_1, task, false) :
-                reuse(store, fingerprinter, job.data, task, job.only_receivers);
+                reuse(store, Fingerprinter(*job.of_format_1), job.of_format_1, task, team, false) :
+                reuse(store, fingerprinter, job.data, task, team, job.only_receivers);
     Report     report{task.index, {}, 0, 0, {}};
     const bool is_reused = field != nullptr;
     if (is_reused && is_of_old_defaults)
@@ -116,7 +126,11 @@ namespace bragg::internal::sweep
 
     activity(hertz(task.frequency) + ": writing");
     field_files.write_frequency(report.result, field.get());
-    report.seconds = since_start.seconds();
+    dealii::Utilities::System::MemoryStats kilobytes = {};
+    dealii::Utilities::System::get_memory_stats(kilobytes);
+    report.result.n_ranks    = team.size;
+    report.result.peak_bytes = team.reduce(1024. * kilobytes.VmHWM, Team::Reduction::maximum);
+    report.seconds           = since_start.seconds();
     return report;
   }
 } // namespace bragg::internal::sweep

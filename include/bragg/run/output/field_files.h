@@ -31,7 +31,7 @@ namespace bragg::internal::output
     std::vector<std::array<std::string, 2>>
     collections() const;
 
-    /** Any process may write any frequency. An interpolated one has no field, and so no surface. */
+    /** The field's team calls it. An interpolated frequency has no field, and so no surface. */
     void
     write_frequency(const FrequencyResult &result, const SolvedField *field) const;
 
@@ -53,6 +53,9 @@ namespace bragg::internal::output
 
       /** An index into ModelData::receivers, or nothing for the surface. */
       std::optional<std::size_t> set;
+
+      /** If more than one, each file is a .pvtu with up to so many pieces. */
+      int n_pieces = 1;
 
       bool
       has(double frequency) const;

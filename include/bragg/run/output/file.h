@@ -16,6 +16,11 @@ namespace bragg::internal::output
   public:
     /** Creates or empties the file. */
     explicit File(std::filesystem::path path);
+
+    /** Opens a file that another process has made, to overwrite() a part of it. */
+    static File
+    join(std::filesystem::path path);
+
     File(const File &) = delete;
     File &
     operator=(const File &) = delete;
@@ -46,6 +51,8 @@ namespace bragg::internal::output
     close();
 
   private:
+    File(std::filesystem::path path, int flags);
+
     std::filesystem::path path;
     int                   descriptor;
     std::size_t           length = 0;

@@ -16,6 +16,10 @@ namespace bragg::internal::output
     bool is_energy_sum = false;
   };
 
+  /** The file that a rank writes for a .pvtu file. */
+  std::filesystem::path
+  piece_path(std::filesystem::path index, int rank);
+
   /**
    * The wetted surface as ParaView gets it: one Lagrange cell for each element, with points of its
    * own because the pressure is discontinuous. It only refers to what it is made from.
@@ -26,16 +30,28 @@ namespace bragg::internal::output
     std::size_t
     field_bytes() const;
 
-    /** Without pressures, the file gets normals in place of a field. */
+    /**
+     * Without pressures, the file gets normals in place of a field. For a .pvtu file, each rank of
+     * the team writes the piece of its own sites.
+     */
     void
-    write(const std::filesystem::path        &path,
-          const FieldLabel                   &label         = {},
-          const std::vector<ComplexVector>   &pressures     = {},
-          const std::array<ComplexVector, 3> &displacements = {}) const;
+    write(const std::filesystem::path                       &path,
+          const FieldLabel                                  &label         = {},
+          const std::vector<ComplexVector>                  &pressures     = {},
+          const std::optional<std::array<ComplexVector, 3>> &displacements = {}) const;
 
     /** For the names of parts and surfaces. */
     const Job            &job;
     const Discretization &discretization;
+
+  private:
+    /** Returns the text of a .pvtu file with the given pieces. */
+    std::string
+    write_own(const std::filesystem::path                       &path,
+              const FieldLabel                                  &label,
+              const std::vector<ComplexVector>                  &pressures,
+              const std::optional<std::array<ComplexVector, 3>> &displacements,
+              const std::vector<std::string>                    &pieces) const;
   };
 
   /**

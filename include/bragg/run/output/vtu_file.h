@@ -83,6 +83,10 @@ namespace bragg::internal::output
     void
     commit();
 
+    /** The text of a .pvtu file that joins files with these same arrays. */
+    std::string
+    index_of(const std::vector<std::string> &pieces) const;
+
     const std::size_t n_points;
     const std::size_t n_cells;
 
@@ -103,6 +107,7 @@ namespace bragg::internal::output
     std::size_t                        data_start = 0;
     std::string                        field_data;
     std::map<std::string, std::string> sections;
+    std::map<std::string, std::string> index_sections;
   };
 } // namespace bragg::internal::output
 

@@ -9,7 +9,7 @@ namespace bragg::internal::sweep
    * ordinary failures to write.
    */
   void
-  handle_signals(bool tell_the_user);
+  handle_signals(int rank, int n_ranks);
 
   /** Only one may exist at a time. */
   class DeferredInterrupts

@@ -1,6 +1,9 @@
 #ifndef bragg_run_sweep_ranks_h
 #define bragg_run_sweep_ranks_h
 
+#include <bragg/numerics/team.h>
+#include <bragg/run/sweep/groups.h>
+
 #include <functional>
 #include <optional>
 #include <string>
@@ -8,8 +11,7 @@
 namespace bragg::internal::sweep
 {
   /**
-   * The processes of a run. Outside a launcher there is one, and MPI is never started. Only one
-   * thread at a time may use this object.
+   * The processes of a run. Outside a launcher there is one, and MPI is never started.
    *
    * dealii::Utilities::MPI::MPI_InitFinalize would also start PETSc, SLEPc, p4est and Zoltan, and
    * hand them the command line and the signals.
@@ -34,6 +36,10 @@ namespace bragg::internal::sweep
     void
     together(const std::function<void()> &step) const;
 
+    /** All ranks call this, and get the team of their group. */
+    Team
+    form_team(const Groups &groups) const;
+
     void
     send(int destination, const std::string &bytes) const;
 
@@ -52,14 +58,17 @@ namespace bragg::internal::sweep
     int rank = 0;
     int size = 1;
 
+    Team everyone;
+
     /** The ranks that share this one's memory, itself included. */
-    int size_on_node = 1;
+    std::vector<int> on_node = {0};
 
     /** The threads that this rank can run without taking cores from the others. */
     int core_share = 1;
 
   private:
-    bool uses_mpi = false;
+    bool uses_mpi       = false;
+    int  thread_support = 0;
   };
 
   /** The message for the user, whatever has been thrown. */

@@ -10,14 +10,14 @@ namespace bragg::internal::sweep
   describe_field(const SolvedField &field);
 
   /**
-   * The field that a description and the unknowns stand for. An empty description is that of
-   * format 1. Nothing if they do not fit the model, as when it has other receivers now.
+   * The field that a description stands for, with zeros for its unknowns. An empty description is
+   * that of format 1. Nothing if it does not fit the model, as when it has other receivers now.
    */
   std::optional<SolvedField>
   restore_field(const std::shared_ptr<const ModelData> &model,
                 double                                  frequency,
                 const std::vector<double>              &description,
-                const ComplexVector                    &unknowns);
+                const Team                             &team);
 } // namespace bragg::internal::sweep
 
 #endif

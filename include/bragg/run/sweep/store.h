@@ -53,7 +53,8 @@ namespace bragg::internal::sweep
 
     /**
      * Returns the bytes of unknowns written. If they did not converge or exceed the @p room, the
-     * record only tells which model the other files belong to.
+     * record only tells which model the other files belong to. Each rank of the field's team writes
+     * its own unknowns, to where a single process would.
      */
     std::size_t
     save(const SolvedField &field, const Fingerprint &fingerprint, std::size_t room) const;
@@ -62,7 +63,8 @@ namespace bragg::internal::sweep
     std::optional<SolvedField>
     load(const std::shared_ptr<const ModelData> &model,
          double                                  frequency,
-         const Fingerprinter                    &fingerprinter) const;
+         const Fingerprinter                    &fingerprinter,
+         const Team                             &team = {}) const;
 
   private:
     std::filesystem::path output_directory;

@@ -15,12 +15,14 @@ namespace bragg::internal::sweep
   public:
     using Listener = std::function<void(const std::string &)>;
 
-    /** Both must outlive this object. */
-    Worker(const Job &job, const output::FieldFiles &field_files);
+    /** The first two must outlive this object. All ranks of the team run the same tasks. */
+    Worker(const Job &job, const output::FieldFiles &field_files, Team team);
 
     /** Tells @p note what was chosen and why, and @p activity what is being done. */
     Report
     run(const Task &task, const Listener &note, const Listener &activity) const;
+
+    const Team team;
 
   private:
     std::shared_ptr<const SolvedField>
@@ -28,7 +30,8 @@ namespace bragg::internal::sweep
 
     /** Loads or solves a diffuser's flat plate. */
     std::shared_ptr<const SolvedField>
-                              plate_field(const Task &task) const;
+    plate_field(const Task &task) const;
+
     const Job                &job;
     const output::FieldFiles &field_files;
     const Store               store;
