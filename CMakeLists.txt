@@ -41,7 +41,7 @@ if(BRAGG_BUILD_TESTS)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)
-  foreach(benchmark limits library)
+  foreach(benchmark limits library traffic)
     add_executable(bragg_${benchmark} EXCLUDE_FROM_ALL tests/performance/${benchmark}.cc)
     target_link_libraries(bragg_${benchmark} PRIVATE bragg_internal ${DEAL_II_LIBRARIES_${flavour}})
   endforeach()

@@ -22,6 +22,13 @@ foreach(layer numerics geometry meshes assembly operators multipole acoustics in
   endif()
 endforeach()
 
+file(GLOB sources CONFIGURE_DEPENDS ranks/*.cc)
+add_executable(test_ranks ${sources})
+target_link_libraries(test_ranks PRIVATE bragg_test_support)
+add_test(NAME ranks
+  COMMAND mpirun --allow-run-as-root --oversubscribe --bind-to none -np 5 $<TARGET_FILE:test_ranks>)
+set_tests_properties(ranks PROPERTIES TIMEOUT 900)
+
 if(PROJECT_IS_TOP_LEVEL)
   list(APPEND environment
     BRAGG_FLAVOUR=${flavour}

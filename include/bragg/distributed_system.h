@@ -4,13 +4,9 @@
 #include <bragg/solver.h>
 
 #include <deal.II/base/index_set.h>
-#include <deal.II/lac/la_parallel_vector.h>
 
 namespace bragg
 {
-  using DistributedVector   = dealii::LinearAlgebra::distributed::Vector<std::complex<double>>;
-  using DistributedOperator = dealii::LinearOperator<DistributedVector>;
-
   /**
    * The equation of a Solver that was given a communicator, on vectors of which each rank holds its
    * own sites. The unknowns are numbered rank by rank, so not as the Solver's are. All ranks must

@@ -4,6 +4,7 @@
 #include <bragg/error.h>
 
 #include <deal.II/lac/block_vector.h>
+#include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/linear_operator.h>
 #include <deal.II/lac/solver_control.h>
 #include <deal.II/lac/vector.h>
@@ -24,6 +25,10 @@ namespace bragg
   /** For coupled problems. A dealii::BlockLinearOperator on these is such an operator. */
   using ComplexBlockVector   = dealii::BlockVector<std::complex<double>>;
   using ComplexBlockOperator = dealii::LinearOperator<ComplexBlockVector>;
+
+  /** For a DistributedSystem. */
+  using DistributedVector   = dealii::LinearAlgebra::distributed::Vector<std::complex<double>>;
+  using DistributedOperator = dealii::LinearOperator<DistributedVector>;
 
   /**
    * Restarted GMRES for complex vectors, which deal.II's own solvers do not take. It
@@ -61,6 +66,18 @@ namespace bragg
     solve(const ComplexBlockOperator &matrix,
           ComplexBlockVector         &solution,
           const ComplexBlockVector   &right_hand_side) const;
+
+    /** The same two for distributed vectors, on all their ranks at once. */
+    void
+    solve(const DistributedOperator &matrix,
+          DistributedVector         &solution,
+          const DistributedVector   &right_hand_side,
+          const DistributedOperator &preconditioner) const;
+
+    void
+    solve(const DistributedOperator &matrix,
+          DistributedVector         &solution,
+          const DistributedVector   &right_hand_side) const;
 
   private:
     dealii::SolverControl *control;

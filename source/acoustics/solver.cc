@@ -434,7 +434,7 @@ namespace bragg::internal
     const double         bytes  = plans.front().bytes(plans.front().n_iterations) +
                          (measure_rank ? method.measure_bytes() - method.cost.bytes : 0);
     return {method.name, std::min(bytes, static_cast<double>(settings.operators.memory_limit)),
-            describe_plan(plans, 0, settings.operators)};
+            describe_plan(plans, 0, settings.operators), plans.front().preconditioner.type};
   }
 
   Solution

@@ -1,4 +1,5 @@
 #include <bragg/embedding/linear_operators.h>
+#include <bragg/numerics/communicator.h>
 #include <bragg/numerics/gmres.h>
 
 #include <algorithm>
@@ -23,7 +24,7 @@ namespace bragg
     as_product(const dealii::LinearOperator<Vector> &matrix, Vector &source, Vector &destination)
     {
       return [&](internal::Complex *result, const internal::Complex *argument) {
-        std::copy_n(argument, source.size(), source.begin());
+        std::copy_n(argument, source.end() - source.begin(), source.begin());
         matrix.vmult(destination, source);
         std::copy(destination.begin(), destination.end(), result);
       };
@@ -54,12 +55,14 @@ namespace bragg
               Vector                               &solution,
               const Vector                         &right_hand_side,
               dealii::SolverControl                &control,
-              const unsigned int                    max_basis_size)
+              const unsigned int                    max_basis_size,
+              const internal::Team                 &team = {})
     {
-      const std::size_t size = right_hand_side.size();
       check_shape(matrix.reinit_range_vector, right_hand_side, "right-hand side");
       check_shape(matrix.reinit_domain_vector, solution, "solution");
-      internal::check_size(solution.size(), size, "solution");
+      const std::size_t size = right_hand_side.end() - right_hand_side.begin();
+      team.together(
+        [&]() { internal::check_size(solution.end() - solution.begin(), size, "solution"); });
 
       const internal::ComplexVector target(right_hand_side.begin(), right_hand_side.end());
       internal::ComplexVector       iterate(solution.begin(), solution.end());
@@ -68,10 +71,17 @@ namespace bragg
       const bool                    converged = internal::solve_gmres(
                            as_product(matrix, domain, range),
         preconditioner ? as_product(*preconditioner, range, domain) : internal::Product(), size,
-                           iterate.data(), target.data(), control, max_basis_size);
+                           iterate.data(), target.data(), control, max_basis_size, team);
       std::copy(iterate.begin(), iterate.end(), solution.begin());
       if (!converged)
         throw dealii::SolverControl::NoConvergence(control.last_step(), control.last_value());
+    }
+
+    internal::Team
+    ranks_of(const DistributedVector &vector)
+    {
+      return internal::is_mpi_running() ? internal::team_of(vector.get_mpi_communicator()) :
+                                          internal::Team();
     }
 
     BoundaryVector
@@ -134,6 +144,25 @@ namespace bragg
   {
     run_gmres<ComplexBlockVector>(matrix, nullptr, solution, right_hand_side, *control,
                                   max_basis_size);
+  }
+
+  void
+  ComplexGMRES::solve(const DistributedOperator &matrix,
+                      DistributedVector         &solution,
+                      const DistributedVector   &right_hand_side,
+                      const DistributedOperator &preconditioner) const
+  {
+    run_gmres(matrix, &preconditioner, solution, right_hand_side, *control, max_basis_size,
+              ranks_of(solution));
+  }
+
+  void
+  ComplexGMRES::solve(const DistributedOperator &matrix,
+                      DistributedVector         &solution,
+                      const DistributedVector   &right_hand_side) const
+  {
+    run_gmres<DistributedVector>(matrix, nullptr, solution, right_hand_side, *control,
+                                 max_basis_size, ranks_of(solution));
   }
 
   RealBlocks

@@ -234,8 +234,8 @@ namespace bragg::internal
   Fingerprint
   Fingerprinter::operator()(const double frequency, const unsigned int format_version) const
   {
-    // The limits on steps and memory decide whether a solution is found, not which. Nor does the
-    // Accuracy count where the stored companion tells whether a solution meets it.
+    // The limits on steps, memory and ranks decide whether a solution is found, not which. Nor does
+    // the Accuracy count where the stored companion tells whether a solution meets it.
     ParameterFile &file   = *model.file;
     Fingerprint    hashes = {hash_entries(file["Discretization"], {"Accuracy", "Estimate"}),
                              geometry,
@@ -243,7 +243,8 @@ namespace bragg::internal
                              hash_entries(file["Ground"], {"Surface"}),
                              unless_undefined(hash_surfaces, model, frequency),
                              unless_undefined(hash_incident_field, model, frequency),
-                             hash_entries(file["Solver"], {"Max steps", "Memory limit", "Tolerance"})};
+                             hash_entries(file["Solver"], {"Max steps", "Memory limit",
+                                                           "Ranks per frequency", "Tolerance"})};
     hashes[0] +=
       Hash()
         .add(model.accuracy.has_value(), model.is_estimated ? 0 : model.accuracy.value_or(0))

@@ -58,13 +58,13 @@ namespace bragg::internal
         return wanted().discretization->structure.lattice.cells[cut(2).axis];
       }
 
-      /** The method that would solve on the wanted mesh, if any. */
-      std::optional<Method>
-      method(const int n_ranks, const double memory)
+      /** For the wanted mesh. Nothing if it would be refused. */
+      std::optional<SolvePrediction>
+      predict(const int n_ranks, const double memory)
       {
         try
           {
-            return predict_solve(shared(wanted(), cut(n_ranks)), settings(memory), false).method;
+            return predict_solve(shared(wanted(), cut(n_ranks)), settings(memory), false);
           }
         catch (const Error &)
           {
@@ -72,20 +72,35 @@ namespace bragg::internal
           }
       }
 
+      /** Whether the job fits, and the ranks would divide it. */
+      bool
+      suits(const int n_ranks, const double memory)
+      {
+        const std::optional<SolvePrediction> together = predict(n_ranks, memory);
+        if (!together || n_ranks == 1)
+          return together.has_value();
+        if (!is_divided_by_ranks(together->method))
+          return false;
+        // A cut through the only column costs more iterations than it saves time.
+        const auto has_columns = [](const std::optional<SolvePrediction> &prediction) {
+          return prediction && prediction->preconditioner == PreconditionerType::column;
+        };
+        return has_columns(together) || !has_columns(predict(1, memory));
+      }
+
       /** A sentence on how many ranks the job needs, if memory is what it lacks. */
       std::string
       advice()
       {
-        if (n_rows() == 1 || !method(1, HUGE_VAL))
+        if (n_rows() == 1 || !predict(1, HUGE_VAL))
           return "";
-        if (!method(n_rows(), 1))
+        if (!predict(n_rows(), 1))
           return " No number of ranks would do, as each must hold the cell's own blocks.";
-        const double memory = method(n_rows(), comfortable_share) ? comfortable_share : 1;
-        int          enough = n_rows();
+        int enough = n_rows();
         for (int too_few = 0; enough - too_few > 1;)
           {
-            const int middle                            = (too_few + enough) / 2;
-            (method(middle, memory) ? enough : too_few) = middle;
+            const int middle                        = (too_few + enough) / 2;
+            (predict(middle, 1) ? enough : too_few) = middle;
           }
         return " It needs " + count_of(enough, "MPI rank") + " with " +
                byte_size(static_cast<double>(job.data->solver.operators.memory_limit)) +
@@ -145,13 +160,9 @@ namespace bragg::internal
 
       const auto suit = [&](const Groups &groups, const double share) {
         const double memory = share * memory_share(job, groups, ranks);
-        bool         suits  = true;
-        for (const int size : std::set{groups.smallest(), groups.largest()})
-          {
-            const std::optional<Method> method = predictor.method(size, memory);
-            suits = suits && method && (size == 1 || is_divided_by_ranks(*method));
-          }
-        return ranks.everyone.all(suits);
+        return ranks.everyone.all(
+          predictor.suits(groups.smallest(), memory) &&
+          (groups.largest() == groups.smallest() || predictor.suits(groups.largest(), memory)));
       };
       for (int count =
              static_cast<int>(std::min<std::size_t>(ranks.size, job.data->frequencies.size()));

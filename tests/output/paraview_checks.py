@@ -102,6 +102,18 @@ def check_geometry():
         assert grid.GetFieldData().GetAbstractArray(f"{label}_names").GetValue(int(index)) == name
 
 
+def check_pieces():
+    alone, shared = fetch("alone/surface.pvd"), fetch("shared/surface.pvd")
+    assert shared.GetNumberOfCells() == 48
+    for name in ("p_re", "p_im", "spl_db"):
+        found, expected = (values(grid.GetPointData(), name) for grid in (shared, alone))
+        numpy.testing.assert_allclose(found, expected, atol=1e-3, equal_nan=False)
+    assert (values(shared.GetCellData(), "site") == values(alone.GetCellData(), "site")).all()
+    assert shared.GetBounds() == alone.GetBounds()
+    assert values(shared.GetFieldData(), "frequency_hz") == [500]
+    assert shared.GetFieldData().GetAbstractArray("part_names").GetValue(0) == "ball"
+
+
 def check_script():
     sys.argv = ["view.py", "400", "range=80:100", "size=600x400"]
     runpy.run_path("output/view.py", run_name="__main__")
@@ -125,5 +137,6 @@ for hertz in (400, 500):
 check_spheres("quadrilaterals.vtu")
 check_spheres("triangles.vtu")
 check_geometry()
+check_pieces()
 check_script()
 print("All checks passed.")

@@ -39,6 +39,14 @@ namespace bragg::tests
     {
       ASSERT_EQ(run(case_with({}) + Arguments{"--validate", "--write-geometry"}).status, 0);
       solve({"Output/Particle velocity=true"});
+      // The first rank has only a vacancy, and the last no row.
+      const Arguments row = {"Frequencies=500", "Lattice/Cells=3,1,1", "Part ball/Vacancies=0,0,0"};
+      solve(row, "alone");
+      ASSERT_EQ(Process(launcher(4) + Arguments{program()} +
+                        case_with(row + Arguments{"Solver/Ranks per frequency=4"}, "shared"))
+                  .wait()
+                  .status,
+                0);
       write_spheres("quadrilaterals.vtu", Shape::quadrilateral, 4);
       write_spheres("triangles.vtu", Shape::triangle, 5);
 

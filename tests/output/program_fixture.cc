@@ -107,6 +107,13 @@ namespace bragg::tests
     return environment("BRAGG_PROGRAM");
   }
 
+  Arguments
+  launcher(const int n_ranks)
+  {
+    return {"mpirun",    "--timeout", "300", "--allow-run-as-root",  "--oversubscribe",
+            "--bind-to", "none",      "-np", std::to_string(n_ranks)};
+  }
+
   Process::Process(const Arguments &command, std::string name)
     : name(std::move(name))
   {

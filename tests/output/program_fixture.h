@@ -50,6 +50,10 @@ namespace bragg::tests
   std::string
   program();
 
+  /** What starts a command on so many ranks, and ends it if it hangs. */
+  Arguments
+  launcher(int n_ranks);
+
   /** A command running in the background, with its output in files that start with @p name. */
   class Process
   {

@@ -6,6 +6,9 @@ namespace bragg::tests
   {
     class ReleasedStore : public Program, public testing::WithParamInterface<const char *>
     {
+    protected:
+      void
+      check_resuming(const std::function<Outcome(const Arguments &)> &start) const;
     };
 
     INSTANTIATE_TEST_SUITE_P(Models,
@@ -19,11 +22,26 @@ namespace bragg::tests
 
     TEST_P(ReleasedStore, ResumesToTheReleasedPressures)
     {
+      check_resuming(run);
+    }
+
+    TEST_P(ReleasedStore, ResumesOnRanksThatShareAFrequency)
+    {
+      check_resuming([](const Arguments &arguments) {
+        return Process(launcher(2) + Arguments{program()} + arguments +
+                       Arguments{"--set", "Solver/Ranks per frequency=2"})
+          .wait();
+      });
+    }
+
+    void
+    ReleasedStore::check_resuming(const std::function<Outcome(const Arguments &)> &start) const
+    {
       const std::filesystem::path released =
         source_directory() / "tests/released/stores" / GetParam();
       std::filesystem::copy(released, "output", std::filesystem::copy_options::recursive);
-      const Outcome outcome = run({released.string() + ".prm", "--output", "output", "--threads",
-                                   "1", "--set", "Resume computation=true"});
+      const Outcome outcome = start({released.string() + ".prm", "--output", "output", "--threads",
+                                     "1", "--set", "Resume computation=true"});
       ASSERT_EQ(outcome.status, 0) << outcome.err;
 
       const std::vector<Row> expected   = rows_of(released / "receivers.csv");

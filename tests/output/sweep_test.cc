@@ -30,9 +30,6 @@ namespace bragg::tests
       /** Long enough to be caught in the middle. */
       const Arguments long_sweep = {"Frequencies=300:5:495", "Interpolate frequencies=false"};
 
-      const Arguments launcher = {"mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to",
-                                  "none"};
-
       static Arguments
       on_two_threads(const Arguments &settings)
       {
@@ -303,7 +300,7 @@ namespace bragg::tests
       const Arguments settings = {"Frequencies=300:20:500", "Output/Particle velocity=true"};
       solve(settings, "reference");
       const Outcome outcome =
-        Process(launcher + Arguments{"-np", "2", program()} + case_with(settings)).wait();
+        Process(launcher(2) + Arguments{program()} + case_with(settings)).wait();
       ASSERT_EQ(outcome.status, 0) << outcome.err;
       EXPECT_THAT(outcome.out, HasSubstr("2 ranks"));
       EXPECT_EQ(contents("output/log.txt"), outcome.out);
@@ -343,12 +340,9 @@ namespace bragg::tests
       // The second rank works elsewhere, like a node without the shared file system.
       fs::create_directory("elsewhere");
       const Arguments command =
-        launcher + Arguments{"-np",
-                             "2",
-                             "sh",
-                             "-c",
-                             R"([ "$OMPI_COMM_WORLD_RANK" = 0 ] || cd elsewhere; exec "$0" "$@")",
-                             program()} +
+        launcher(2) +
+        Arguments{"sh", "-c", R"([ "$OMPI_COMM_WORLD_RANK" = 0 ] || cd elsewhere; exec "$0" "$@")",
+                  program()} +
         case_with(long_sweep);
 
       const Outcome while_reading = Process(command).wait();

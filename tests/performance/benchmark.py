@@ -19,6 +19,7 @@ import machine
 import materials
 import outdoors
 import peers
+import ranks
 import studies
 import targets
 from runs import ROOT, Bench
@@ -41,6 +42,8 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "treble": audible.treble,
     "length": audible.length,
     **{f"road-{name}": partial(audible.rating, name) for name in audible.ROAD_TARGETS},
+    "ranks": ranks.gain,
+    "traffic": ranks.traffic,
     "largest": studies.largest,
 }
 LONG_PARTS = list(PARTS)[list(PARTS).index("barriers") :]

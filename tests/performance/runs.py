@@ -90,6 +90,12 @@ def execute(command: Sequence[str | Path], threads: int, limit: float = math.inf
         raise Failure(reason[-1])
 
 
+def launcher(ranks: int) -> list[str]:
+    """Nothing for one rank, which then does not pay for starting MPI."""
+    options = ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none"]
+    return ["mpirun", *options, "-np", str(ranks)] if ranks > 1 else []
+
+
 def read_table(path: Path) -> list[dict[str, str]]:
     return list(csv.DictReader(line for line in path.read_text().splitlines() if line[:1] != "#"))
 
@@ -162,10 +168,12 @@ class Bench:
     rates: dict[str, float] = field(default_factory=dict)
     references: dict[tuple[int, int], Field] = field(default_factory=dict)
 
-    def run(self, case: Case, limit: float = math.inf, threads: int | None = None) -> Run:
+    def run(
+        self, case: Case, limit: float = math.inf, threads: int | None = None, ranks: int = 1
+    ) -> Run:
         threads = threads or self.threads
         with tempfile.TemporaryDirectory() as directory:
-            command: list[str | Path] = [self.build / "bragg", case.file]
+            command: list[str | Path] = [*launcher(ranks), self.build / "bragg", case.file]
             command += ["--output", directory, "--threads", str(threads)]
             command += [word for override in case.overrides for word in ("--set", override)]
             process = execute(command, threads, limit)

@@ -38,6 +38,8 @@ namespace bragg::internal
     double peak_bytes = 0;
 
     std::vector<std::string> notes;
+
+    PreconditionerType preconditioner = PreconditionerType::none;
   };
 
   /**

@@ -47,7 +47,8 @@ namespace bragg::internal
               Complex           *solution,
               const Complex     *right_hand_side,
               Control           &control,
-              const unsigned int max_basis_size)
+              const unsigned int max_basis_size,
+              const Team        &team = {})
   {
     const auto on_block = [](const Product &product) -> BlockProduct {
       if (!product)
@@ -60,7 +61,7 @@ namespace bragg::internal
       [&](const IterationState &state) {
         return control.check(state.step, state.residual) == Control::iterate;
       },
-      std::min(max_basis_size, control.max_steps()));
+      std::min(max_basis_size, control.max_steps()), team);
     return control.last_check() == Control::success;
   }
 } // namespace bragg::internal
