@@ -111,9 +111,7 @@ namespace bragg::tests
       for (const char *name :
            {"output/store/446.683592151Hz.solution", "output/store/501.187233627Hz.solution"})
         ASSERT_TRUE(fs::remove(name));
-      const Outcome again = Process({"mpirun", "--allow-run-as-root", "--oversubscribe",
-                                     "--bind-to", "none", "-np", "2", program(), stem + ".prm"})
-                              .wait();
+      const Outcome again = Process(launcher(2) + Arguments{program(), stem + ".prm"}).wait();
       ASSERT_EQ(again.status, 0) << again.err;
       EXPECT_THAT(again.out, HasSubstr("Solved 2 frequencies and reused"));
       EXPECT_THAT(column("output/bands.csv", "insertion_loss_db"), near(first, 1e-3));

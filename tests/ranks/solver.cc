@@ -43,7 +43,7 @@ namespace bragg::tests
 
     /** Columns of cylinders, whose mesh adapts. */
     Model
-    posts(const Model::Value &cells)
+    posts(const Model::Value &cells, const bool under_plane_wave = false)
     {
       Model model;
       model.set("Frequencies", 400)
@@ -52,7 +52,10 @@ namespace bragg::tests
         .set("Lattice/Origin", {0, 0, 0.2});
       model.set("Ground/Type", "reflecting");
       model.add_part("post", "cylinder", {{"Radius", radius}, {"Height", 0.4}});
-      model.add_source("near", "monopole", {{"Position", {-1, 0.7, 0.3}}});
+      if (under_plane_wave)
+        model.add_source("wave", "plane wave", {{"Direction", {1, 0.3, -0.1}}});
+      else
+        model.add_source("near", "monopole", {{"Position", {-1, 0.7, 0.3}}});
       model.add_receivers("probes", "points", {{"Points", points}});
       return model;
     }
@@ -103,23 +106,25 @@ namespace bragg::tests
 
     TEST(SharedSolver, RefinesAsOneRankDoes)
     {
-      // A receiver at an edge needs more than the first guess.
-      Model model = posts({1, 3, 1});
-      model.set("Receivers probes/Points", "0.07, 0.07, 0.402")
-        .set("Discretization/Accuracy", 0.01);
+      // Sound that has passed the narrow gaps needs more than the first guess.
+      Model model = posts({2, 3, 1});
+      model.set("Frequencies", 1000)
+        .set("Lattice/Spacing", {0.25, 0.25, 1})
+        .set("Lattice/Origin", {0, 0, 0.3})
+        .set("Part post/Height", 0.6)
+        .set("Source near/Position", {-1, 0.2, 0.2})
+        .set("Receivers probes/Points", "0.7, 0.25, 0.2");
       EXPECT_THAT(check_against_one_rank(model, 1e-3, {2, 5}), HasSubstr("Refining"));
     }
 
     TEST(SharedSolver, SolvesEndlessRows)
     {
-      Model model = posts("1, infinite, 1");
-      model.set("Frequencies", 250)
-        .set("Discretization/Degree", 1)
-        .set("Part post/Divisions", {8, 2});
-      check_against_one_rank(model, 1e-3, {3});
-      model.set("Source near/Amplitude", 0)
-        .add_source("wave", "plane wave", {{"Direction", {1, 0.3, -0.1}}});
-      check_against_one_rank(model, 1e-3, {3});
+      for (const bool under_plane_wave : {false, true})
+        check_against_one_rank(posts("1, infinite, 1", under_plane_wave)
+                                 .set("Frequencies", 250)
+                                 .set("Discretization/Degree", 1)
+                                 .set("Part post/Divisions", {8, 2}),
+                               1e-3, {3});
     }
 
     TEST(SharedSolver, SolvesMaterialsAndBoundaryLayers)
