@@ -1,6 +1,7 @@
 #include <bragg/acoustics/right_hand_side.h>
 #include <bragg/acoustics/solver.h>
 #include <bragg/acoustics/stretch.h>
+#include <bragg/assembly/rounding.h>
 #include <bragg/error.h>
 #include <bragg/numerics/gmres.h>
 #include <bragg/numerics/large_array.h>
@@ -107,19 +108,40 @@ namespace bragg::internal
       });
     }
 
+    /** The most by which a solution is longer than its right-hand side. */
+    double
+    magnification() const
+    {
+      double largest = 0;
+      for (std::size_t j = 0; j < columns.size(); ++j)
+        if (columns[j].scale > 0)
+          largest = std::max(largest, team.norm(x.columns(j, 1)) / columns[j].scale);
+      return largest;
+    }
+
+    bool
+    has_converged() const
+    {
+      return std::all_of(columns.begin(), columns.end(),
+                         [](const Progress &column) { return column.statistics.converged; });
+    }
+
+    void
+    start_afresh()
+    {
+      set_zero(x);
+      for (Progress &column : columns)
+        column.statistics.iterations = 0;
+    }
+
     /** Whether the compression may matter: all has converged, but slowly or to a resonance. */
     bool
     needs_check() const
     {
-      bool is_hard = false;
-      for (std::size_t j = 0; j < columns.size(); ++j)
-        {
-          if (!columns[j].statistics.converged)
-            return false;
-          is_hard = is_hard || columns[j].statistics.iterations > few_iterations ||
-                    team.norm(x.columns(j, 1)) > 2 * columns[j].scale;
-        }
-      return is_hard && op == Transposition::none;
+      const bool is_slow = std::any_of(columns.begin(), columns.end(), [](const Progress &column) {
+        return column.statistics.iterations > few_iterations;
+      });
+      return has_converged() && op == Transposition::none && (is_slow || magnification() > 2);
     }
 
     /** What the compression adds to the worst residual. */
@@ -327,6 +349,14 @@ namespace bragg::internal
         return "The noise of single precision reaches the tolerance, so the solve goes on in full "
                "precision.";
       }
+    if (iteration.has_converged() &&
+        own_block_precision(*discretization, equation) <
+          own_block_precision(*discretization, equation, iteration.magnification()))
+      {
+        equation.least_precision = Precision::full;
+        return "A resonance magnifies the noise of single precision, so the solve goes on in full "
+               "precision.";
+      }
     // The other methods' expansions have bounds, and keep well within them.
     if (!settings.bounds_exact_residual || discretization->structure.lattice.n_infinite() > 0 ||
         is_faded || assembled.method != Method::lowrank || !equation.terms.empty() ||
@@ -408,6 +438,10 @@ namespace bragg::internal
                                  error.what());
                 break;
               }
+            // The residual hardly shows an error in a resonant mode, so iterating on would keep it.
+            if (own_block_precision(*discretization, before) <
+                own_block_precision(*discretization, equation))
+              iteration.start_afresh();
             iteration.run();
           }
 

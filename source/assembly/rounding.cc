@@ -53,8 +53,9 @@ namespace bragg::internal
       const double points_across = discretization.mean_degree() + 1;
       const double cancellation  = derivative_length(discretization, equation) * points_across *
                                   points_across * inverse_element_width(discretization);
-      return 2e-7 * magnification * cancellation < equation.tolerance ? equation.precision() :
-                                                                        Precision::full;
+      return 2e-7 * magnification * std::max(1., cancellation) < equation.tolerance ?
+               equation.precision() :
+               Precision::full;
     }
   } // namespace
 
@@ -65,8 +66,10 @@ namespace bragg::internal
   }
 
   Precision
-  own_block_precision(const Discretization &discretization, const Equation &equation)
+  own_block_precision(const Discretization &discretization,
+                      const Equation       &equation,
+                      const double          magnification)
   {
-    return precision_within(discretization, equation, 20);
+    return precision_within(discretization, equation, magnification);
   }
 } // namespace bragg::internal

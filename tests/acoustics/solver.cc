@@ -28,6 +28,27 @@ namespace
     EXPECT_LT(relative_distance(times(*solver.system().matrix, x), b), problem.tolerance);
   }
 
+  // Over so short a step the solution is linear in the frequency, but the rounding is not.
+  TEST(Solver, LeavesNoRoundingInASharpResonance)
+  {
+    const Job  job = read_job(std::string(std::getenv("BRAGG_SOURCE_DIR")) + "/tests/cases/pot.prm",
+                              {"Discretization/Degree=2"});
+    const auto unknowns_at = [&](const double frequency) {
+      const Problem problem = job.data->problem(frequency);
+      return solve(problem, make_excitations(*job.data, problem).fields[0].incident,
+                   job.data->solver)
+        .unknowns;
+    };
+    for (const double frequency : {85.6, 85.7, 85.8})
+      {
+        const ComplexVector below = unknowns_at(frequency - 1e-4);
+        ComplexVector       mean  = unknowns_at(frequency + 1e-4);
+        add(as_column(below), as_column(mean));
+        scale(as_column(mean), 0.5);
+        EXPECT_LT(relative_distance(unknowns_at(frequency), mean), 1e-4) << frequency;
+      }
+  }
+
   // A huge coupling and a resonance both magnify the rounding of the far field.
   TEST(Solver, KeepsTheToleranceWithAHugeCoupling)
   {

@@ -15,9 +15,11 @@ namespace bragg::internal
   Precision
   near_field_precision(const Discretization &discretization, const Equation &equation);
 
-  /** The same within a body, whose resonances magnify the rounding. */
+  /** The same within a body, whose resonances magnify the rounding. A solve shows by how much. */
   Precision
-  own_block_precision(const Discretization &discretization, const Equation &equation);
+  own_block_precision(const Discretization &discretization,
+                      const Equation       &equation,
+                      double                magnification = 20);
 } // namespace bragg::internal
 
 #endif
