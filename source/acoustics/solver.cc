@@ -144,27 +144,34 @@ namespace bragg::internal
       return has_converged() && op == Transposition::none && (is_slow || magnification() > 2);
     }
 
-    /** What the compression adds to the worst residual. */
-    double
-    operator_error() const
+    /** What the compression adds to each residual. */
+    std::vector<double>
+    operator_errors() const
     {
-      const std::vector<double> errors =
+      std::vector<double> errors =
         sample_operator_error(*solver.discretization, solver.equation, *system.matrix, x);
-      double largest = 0;
       for (std::size_t j = 0; j < columns.size(); ++j)
-        largest = std::max(largest, columns[j].scale > 0 ? errors[j] / columns[j].scale : 0);
-      return sampling_margin * largest;
+        errors[j] = columns[j].scale > 0 ? sampling_margin * errors[j] / columns[j].scale : 0;
+      return errors;
     }
 
-    /** Iterates on, until the residual leaves room for an independent error of the operator. */
+    /** Iterates on where a residual leaves no room for an independent error of the operator. */
     void
-    make_room(const double operator_error)
+    make_room(const std::vector<double> &operator_errors)
     {
-      const double room =
-        std::sqrt(std::max(0., std::pow(solver.tolerance, 2) - std::pow(operator_error, 2)));
-      tolerance = room;
-      if (any_goes_on())
+      std::vector<std::size_t> crowded;
+      for (std::size_t j = 0; j < columns.size(); ++j)
+        if (const double room =
+              std::sqrt(std::pow(solver.tolerance, 2) - std::pow(operator_errors[j], 2));
+            goes_on(columns[j], room))
+          {
+            crowded.push_back(j);
+            tolerance = std::min(tolerance, room);
+          }
+      if (crowded.size() == columns.size())
         run();
+      else if (!crowded.empty())
+        run_only(crowded);
       tolerance = solver.tolerance;
       for (Progress &column : columns)
         column.statistics.converged = column.statistics.residual <= tolerance;
@@ -174,6 +181,28 @@ namespace bragg::internal
     double                product_seconds = 0;
 
   private:
+    void
+    run_only(const std::vector<std::size_t> &chosen)
+    {
+      Matrix    some_x(x.n_rows, chosen.size());
+      Matrix    some_b(b.n_rows, chosen.size());
+      Iteration some(solver, some_x.view(), some_b.view(), op);
+      some.tolerance  = tolerance;
+      some.n_products = n_products;
+      for (std::size_t i = 0; i < chosen.size(); ++i)
+        {
+          copy(x.columns(chosen[i], 1), some_x.view().columns(i, 1));
+          copy(b.columns(chosen[i], 1), some_b.view().columns(i, 1));
+          some.columns[i] = columns[chosen[i]];
+        }
+      some.run();
+      for (std::size_t i = 0; i < chosen.size(); ++i)
+        {
+          copy(some_x.view().columns(i, 1), x.columns(chosen[i], 1));
+          columns[chosen[i]] = some.columns[i];
+        }
+    }
+
     bool
     is_stalled(const Progress &column) const
     {
@@ -362,10 +391,11 @@ namespace bragg::internal
         is_faded || assembled.method != Method::lowrank || !equation.terms.empty() ||
         !iteration.needs_check())
       return std::nullopt;
-    const double error = iteration.operator_error();
+    const std::vector<double> errors = iteration.operator_errors();
+    const double              error  = *std::max_element(errors.begin(), errors.end());
     if (error < 0.93 * tolerance)
       {
-        iteration.make_room(error);
+        iteration.make_room(errors);
         return std::nullopt;
       }
     equation.tolerance = std::max(1e-14, equation.tolerance * 0.4 * tolerance / error);

@@ -93,4 +93,35 @@ namespace
           }
       }
   }
+
+  TEST(Solver, KeepsTheToleranceAgainstTheExactOperatorInEachColumnOfABlock)
+  {
+    const Job job = read_job(std::string(std::getenv("BRAGG_SOURCE_DIR")) +
+                               "/parameter_files/barrier-c-shapes.prm",
+                             {"Lattice/Cells=3, 4, 2", "Part resonator/Divisions=11, 9, 3",
+                              "Solver/Method=lowrank", "Discretization/Coupling=i/k"});
+    for (const double frequency : {200, 240, 290, 340})
+      {
+        Problem     problem = job.data->problem(frequency);
+        Excitations sources;
+        for (int j = 0; j < 12; ++j)
+          sources.fields.push_back(
+            {monopole_field(problem.greens_function(), {-0.5 - 0.3 * j, 0.4 * j - 1, 0.5}, 1.)});
+        const Matrix b = right_hand_sides(problem, sources, {});
+        Matrix       x(b.n_rows(), b.n_columns());
+        for (const SolveStatistics &column :
+             SystemSolver(problem, job.data->solver).solve(x.view(), b.view()))
+          EXPECT_TRUE(column.converged);
+
+        problem.tolerance = 1e-6;
+        Matrix excess(b.n_rows(), b.n_columns());
+        plain_operator(problem.discretization, burton_miller_equation(problem), Method::pbem)
+          ->apply_to_columns(excess.view(), x.view(), Transposition::none);
+        add(b.view(), excess.view(), -1.);
+        for (std::size_t j = 0; j < b.n_columns(); ++j)
+          EXPECT_LT(frobenius_norm(excess.view().columns(j, 1)),
+                    1e-4 * frobenius_norm(b.view().columns(j, 1)))
+            << frequency << " Hz, source " << j;
+      }
+  }
 } // namespace
