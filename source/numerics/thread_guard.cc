@@ -7,6 +7,7 @@
 #include <cmath>
 #include <filesystem>
 #include <fstream>
+#include <thread>
 
 namespace bragg::internal
 {
@@ -14,6 +15,7 @@ namespace bragg::internal
   {
     thread_local int          depth     = 0;
     thread_local int          n_offered = 1;
+    thread_local int          n_placed  = 1;
     thread_local ThreadPolicy policy;
 
     /** How long the process's threads were ready to run but had no core. Zero off Linux. */
@@ -28,6 +30,21 @@ namespace bragg::internal
             std::ifstream(task->path() / "schedstat") >> running >> waiting)
           total += 1e-9 * waiting;
       return total;
+    }
+
+    /**
+     * Linux often starts a thread on its parent's core, where both then spin for 50 ms as if the
+     * machine were busy. A thread that wakes from a sleep gets a free core.
+     */
+    void
+    place_new_threads()
+    {
+      if (omp_get_max_threads() > n_placed)
+        {
+#pragma omp parallel
+          std::this_thread::sleep_for(std::chrono::microseconds(200));
+        }
+      n_placed = omp_get_max_threads();
     }
   } // namespace
 
@@ -77,5 +94,6 @@ namespace bragg::internal
     if (now - policy.last_time >= ThreadPolicy::interval * std::max(1., n_offered / 8.))
       policy.update(now, seconds_waited(), n_offered);
     omp_set_num_threads(std::max(1, n_offered - policy.n_left_out));
+    place_new_threads();
   }
 } // namespace bragg::internal
