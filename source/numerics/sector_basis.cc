@@ -7,10 +7,36 @@ namespace bragg::internal
 {
   namespace
   {
+    /** A complex number in one register. The compiler takes a Complex apart, through the stack. */
+    using Pair [[gnu::vector_size(16)]] = double;
+
+    template <typename Number>
+    inline Pair
+    load(const Number &value)
+    {
+      return Pair{value.real(), value.imag()};
+    }
+
+    template <typename Number>
+    inline void
+    store(const Pair pair, Number &value)
+    {
+      using Real = typename Number::value_type;
+      value      = {static_cast<Real>(pair[0]), static_cast<Real>(pair[1])};
+    }
+
+    /** The orbits jump about in a vector, which the processor cannot foresee. */
+    inline void
+    prefetch(const Complex *vector, const std::size_t size)
+    {
+      for (std::size_t i = 0; i < size; i += 64 / sizeof(Complex))
+        __builtin_prefetch(vector + i);
+    }
+
     /** Replaces the values by their sums with the signs of each sector. */
     template <std::size_t count>
     inline void
-    hadamard_transform(std::array<Complex, count> &values)
+    hadamard_transform(std::array<Pair, count> &values)
     {
 #pragma GCC unroll 3
       for (std::size_t bit = 1; bit < count; bit *= 2)
@@ -18,8 +44,8 @@ namespace bragg::internal
         for (std::size_t i = 0; i < count; ++i)
           if ((i & bit) == 0)
             {
-              const Complex other = values[i | bit];
-              values[i | bit]     = values[i] - other;
+              const Pair other = values[i | bit];
+              values[i | bit]  = values[i] - other;
               values[i] += other;
             }
     }
@@ -30,11 +56,11 @@ namespace bragg::internal
     with_values(const unsigned int n_sectors, const Function &function)
     {
       if (n_sectors == 2)
-        function(std::array<Complex, 2>());
+        function(std::array<Pair, 2>());
       else if (n_sectors == 4)
-        function(std::array<Complex, 4>());
+        function(std::array<Pair, 4>());
       else
-        function(std::array<Complex, 8>());
+        function(std::array<Pair, 8>());
     }
   } // namespace
 
@@ -84,18 +110,19 @@ namespace bragg::internal
           to[i] = static_cast<typename Number::value_type>(from[i]);
         return;
       }
+    prefetch(vector, size());
     with_values(n_sectors(), [&](auto values) {
       for (const Orbit &orbit : orbits)
         {
 #pragma GCC unroll 8
           for (std::size_t i = 0; i < values.size(); ++i)
-            values[i] = vector[orbit.entries[i]];
+            values[i] = load(vector[orbit.entries[i]]);
           hadamard_transform(values);
           const double scale = orbit.norm / static_cast<double>(values.size());
 #pragma GCC unroll 8
           for (std::size_t i = 0; i < values.size(); ++i)
             if (orbit.places[i] >= 0)
-              folded[orbit.places[i]] = Number(scale * values[i]);
+              store(scale * values[i], folded[orbit.places[i]]);
         }
     });
   }
@@ -119,17 +146,18 @@ namespace bragg::internal
           to[i] += factor * from[i];
         return;
       }
+    prefetch(vector, size());
     with_values(n_sectors(), [&](auto values) {
       for (const Orbit &orbit : orbits)
         {
 #pragma GCC unroll 8
           for (std::size_t i = 0; i < values.size(); ++i)
-            values[i] = orbit.places[i] >= 0 ? Complex(folded[orbit.places[i]]) : Complex();
+            values[i] = orbit.places[i] >= 0 ? load(folded[orbit.places[i]]) : Pair();
           hadamard_transform(values);
           const double scale = factor * orbit.norm / static_cast<double>(values.size());
 #pragma GCC unroll 8
           for (std::size_t i = 0; i < values.size(); ++i)
-            vector[orbit.entries[i]] += scale * values[i];
+            store(load(vector[orbit.entries[i]]) + scale * values[i], vector[orbit.entries[i]]);
         }
     });
   }
