@@ -230,7 +230,8 @@ namespace bragg::tests
     {
       const Arguments settings = row_of_spheres + Arguments{"Frequencies=300:10:1200"};
       solve(settings + solving_all, "reference");
-      const Outcome outcome = Process(launcher(3) + Arguments{program()} + case_with(settings)).wait();
+      const Outcome outcome =
+        Process(launcher(3) + Arguments{program()} + case_with(settings)).wait();
       ASSERT_EQ(outcome.status, 0) << outcome.err;
       EXPECT_GT(where("interpolated").size(), 45);
       expect_as_solved();
