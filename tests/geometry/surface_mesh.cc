@@ -12,6 +12,10 @@
 
 #include <support/geometry_checks.h>
 
+#ifdef __SANITIZE_ADDRESS__
+#  include <sanitizer/lsan_interface.h>
+#endif
+
 namespace bragg::tests
 {
   namespace
@@ -115,6 +119,10 @@ namespace bragg::tests
 #ifdef DEAL_II_WITH_P4EST
     TEST(SurfaceMesh, RefusesADistributedTriangulation)
     {
+#  ifdef __SANITIZE_ADDRESS__
+      // Open MPI unloads the components that leak, so no suppression can name them.
+      const __lsan::ScopedDisabler ignores_leaks;
+#  endif
       int                                            count     = 0;
       char                                         **arguments = nullptr;
       const dealii::Utilities::MPI::MPI_InitFinalize mpi(count, arguments, 1);

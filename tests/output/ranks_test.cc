@@ -146,8 +146,11 @@ namespace bragg::tests
       const double idle_mb = statistics("peak_mb").at(0);
       solve_on(4, tight);
       EXPECT_THAT(statistics("ranks"), ElementsAre(4));
-      EXPECT_LT(statistics("peak_mb").at(0) - idle_mb, 120);
       EXPECT_LT(deviation(), 1e-3);
+#ifdef __SANITIZE_ADDRESS__
+      GTEST_SKIP() << "The sanitizer's own memory is not limited.";
+#endif
+      EXPECT_LT(statistics("peak_mb").at(0) - idle_mb, 120);
     }
 
     TEST_F(SharedFrequency, GroupsAreAsSmallAsMemoryAllows)

@@ -6,6 +6,7 @@
 
 #include <cstdlib>
 #include <memory>
+#include <mutex>
 #include <new>
 
 namespace bragg::internal
@@ -75,6 +76,9 @@ namespace bragg::internal
   return_free_memory()
   {
 #ifdef __GLIBC__
+    // Where another allocator replaces glibc's, the first call sets that up, without a lock.
+    static std::mutex     mutex;
+    const std::lock_guard lock(mutex);
     malloc_trim(0);
 #endif
   }
