@@ -9,6 +9,16 @@ namespace
 {
   using namespace bragg::tests;
 
+  Job
+  few_c_shapes(std::vector<std::string> overrides)
+  {
+    overrides.insert(overrides.end(),
+                     {"Lattice/Cells=3, 4, 2", "Part resonator/Divisions=11, 9, 3"});
+    return read_job(std::string(std::getenv("BRAGG_SOURCE_DIR")) +
+                      "/parameter_files/barrier-c-shapes.prm",
+                    overrides);
+  }
+
   // Without a coupling, the operator all but annihilates the sphere's first inner mode.
   TEST(Solver, GoesOnInFullPrecisionWhereNoiseStopsIt)
   {
@@ -52,11 +62,8 @@ namespace
   // A huge coupling and a resonance both magnify the rounding of the far field.
   TEST(Solver, KeepsTheToleranceWithAHugeCoupling)
   {
-    Job                 job      = read_job(std::string(std::getenv("BRAGG_SOURCE_DIR")) +
-                                              "/parameter_files/barrier-c-shapes.prm",
-                                            {"Lattice/Cells=3, 4, 2", "Part resonator/Divisions=11, 9, 3",
-                                             "Discretization/Coupling=0, 30", "Solver/Tolerance=5e-5"});
-    const Problem       problem  = job.data->problem(290);
+    Job           job = few_c_shapes({"Discretization/Coupling=0, 30", "Solver/Tolerance=5e-5"});
+    const Problem problem        = job.data->problem(290);
     const IncidentField incident = make_excitations(*job.data, problem).fields[0].incident;
     const Solution      solution = solve(problem, incident, job.data->solver);
     EXPECT_TRUE(solution.statistics.converged);
@@ -74,10 +81,8 @@ namespace
   {
     for (const char *coupling : {"auto", "i/k"})
       {
-        const Job job = read_job(
-          std::string(std::getenv("BRAGG_SOURCE_DIR")) + "/parameter_files/barrier-c-shapes.prm",
-          {"Lattice/Cells=3, 4, 2", "Part resonator/Divisions=11, 9, 3", "Solver/Method=lowrank",
-           std::string("Discretization/Coupling=") + coupling});
+        const Job job = few_c_shapes(
+          {"Solver/Method=lowrank", std::string("Discretization/Coupling=") + coupling});
         for (const double frequency : {240, 290, 340})
           {
             Problem             problem  = job.data->problem(frequency);
@@ -96,10 +101,7 @@ namespace
 
   TEST(Solver, KeepsTheToleranceAgainstTheExactOperatorInEachColumnOfABlock)
   {
-    const Job job = read_job(std::string(std::getenv("BRAGG_SOURCE_DIR")) +
-                               "/parameter_files/barrier-c-shapes.prm",
-                             {"Lattice/Cells=3, 4, 2", "Part resonator/Divisions=11, 9, 3",
-                              "Solver/Method=lowrank", "Discretization/Coupling=i/k"});
+    const Job job = few_c_shapes({"Solver/Method=lowrank", "Discretization/Coupling=i/k"});
     for (const double frequency : {200, 240, 290, 340})
       {
         Problem     problem = job.data->problem(frequency);
